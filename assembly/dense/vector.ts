@@ -1,0 +1,54 @@
+import { at, get, set } from "../memory";
+
+/** y += factor x */
+export function addScaled(n: i32, factor: f64, x: usize, y: usize): void {
+  const factors = f64x2.splat(factor);
+  let i = 0;
+  for (; i + 1 < n; i += 2) {
+    v128.store(at(y, i), f64x2.add(v128.load(at(y, i)), f64x2.mul(factors, v128.load(at(x, i)))));
+  }
+  if (i < n) set(y, i, get(y, i) + factor * get(x, i));
+}
+
+/** y = factor x; the two may be the same array. */
+export function setScaled(n: i32, factor: f64, x: usize, y: usize): void {
+  const factors = f64x2.splat(factor);
+  let i = 0;
+  for (; i + 1 < n; i += 2) v128.store(at(y, i), f64x2.mul(factors, v128.load(at(x, i))));
+  if (i < n) set(y, i, factor * get(x, i));
+}
+
+export function dot(n: i32, x: usize, y: usize): f64 {
+  let even = f64x2.splat(0);
+  let odd = f64x2.splat(0);
+  let i = 0;
+  for (; i + 3 < n; i += 4) {
+    even = f64x2.add(even, f64x2.mul(v128.load(at(x, i)), v128.load(at(y, i))));
+    odd = f64x2.add(odd, f64x2.mul(v128.load(at(x, i), 16), v128.load(at(y, i), 16)));
+  }
+  even = f64x2.add(even, odd);
+  let sum = f64x2.extract_lane(even, 0) + f64x2.extract_lane(even, 1);
+  for (; i < n; i++) sum += get(x, i) * get(y, i);
+  return sum;
+}
+
+/** The largest magnitude, or NaN if there is one. */
+export function maxAbs(n: i32, x: usize): f64 {
+  let largest: f64 = 0;
+  for (let i = 0; i < n; i++) largest = max(largest, abs(get(x, i)));
+  return largest;
+}
+
+export function swap(n: i32, x: usize, y: usize): void {
+  let i = 0;
+  for (; i + 1 < n; i += 2) {
+    const kept = v128.load(at(x, i));
+    v128.store(at(x, i), v128.load(at(y, i)));
+    v128.store(at(y, i), kept);
+  }
+  if (i < n) {
+    const kept = get(x, i);
+    set(x, i, get(y, i));
+    set(y, i, kept);
+  }
+}

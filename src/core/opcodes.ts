@@ -1,0 +1,1 @@
+export { Op } from "../../assembly/newton/opcodes";

@@ -1,0 +1,44 @@
+/** Why a call failed. */
+export type ErrorCode = "syntax" | "ill-posed" | "unsupported" | "no-convergence" | "limit" | "aborted";
+
+/** Shared by every copy of the class, so that `instanceof` holds across the ESM and CommonJS builds. */
+const BRAND = Symbol.for("ondelette.error");
+
+/** The place in a user's text that an error is about: characters `start` up to `end` of `text`. */
+export interface Spot {
+  /** Which text of the problem, such as `equations[0]` or `define.f`. */
+  readonly key: string;
+  readonly text: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Declared here in outline because every folder throws; `solve` fills it with a whole solution. */
+export interface Attempt {
+  readonly errorEstimate: number;
+  evaluate(expression: string, at?: Readonly<Record<string, number>>): number;
+  evaluate(expression: string, at: Readonly<Record<string, number | ArrayLike<number>>>): Float64Array;
+}
+
+/** Everything that the library throws. The message names the cause and the cure. */
+export class OndeletteError extends Error {
+  override readonly name = "OndeletteError";
+  readonly code: ErrorCode;
+  /** For an error in text, where it is. */
+  readonly spot?: Spot;
+  /** After `"no-convergence"`, the best attempt. It does not meet the tolerance. */
+  best?: Attempt;
+
+  constructor(code: ErrorCode, message: string, details: { spot?: Spot; cause?: unknown } = {}) {
+    super(message, "cause" in details ? { cause: details.cause } : undefined);
+    this.code = code;
+    if (details.spot) this.spot = details.spot;
+    Object.defineProperty(this, BRAND, { value: true });
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass must keep the ordinary test
+    if (this !== OndeletteError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return typeof value === "object" && value !== null && BRAND in value;
+  }
+}

@@ -1,0 +1,1 @@
+export { OndeletteError } from "./errors";

@@ -1,0 +1,183 @@
+import { sharedCore } from "../core/load";
+import { Op } from "../core/opcodes";
+import {
+  childrenOf,
+  type Expr,
+  type Field,
+  type FunctionName,
+  type Integral,
+  isLiteral,
+  type Literal,
+  type Operator,
+  type Scalar,
+  type Slot,
+  type Variable,
+} from "./expression";
+
+const NO_VARIABLES: readonly number[] = [];
+
+function union(a: readonly number[], b: readonly number[]): readonly number[] {
+  if (a === b || b.length === 0) return a;
+  if (a.length === 0) return b;
+  if (b.every((index) => a.includes(index))) return a;
+  return [...new Set([...a, ...b])].sort((i, j) => i - j);
+}
+
+function freeVariables(node: Expr): readonly number[] {
+  if (node.kind === "variable") return [node.index];
+  const bound = node.kind === "operator" ? node.axis : node.kind === "integral" ? node.variable : undefined;
+  let free = NO_VARIABLES;
+  childrenOf(node).forEach((child, i) => {
+    free = union(free, bound && i === 0 ? child.free.filter((index) => index !== bound.index) : child.free);
+  });
+  return free;
+}
+
+type Draft<T extends Expr> = T extends Expr ? Omit<T, "id" | "free" | "hasUnknown"> : never;
+
+/**
+ * Makes the nodes of one problem. Equal nodes are shared, and constants are folded by the core's own functions,
+ * so `loadCore` must have finished.
+ */
+export class Graph {
+  private readonly nodes = new Map<string | number, Expr>();
+  /** Shared with forks, so that an id never stands for two nodes. */
+  private readonly counters: { nodes: number; variables: number };
+  readonly zero: Literal;
+  readonly one: Literal;
+
+  constructor(private readonly parent?: Graph) {
+    this.counters = parent?.counters ?? { nodes: 0, variables: 0 };
+    this.zero = this.literal(0);
+    this.one = this.literal(1);
+  }
+
+  /** A graph that sees this one's nodes and keeps its own apart, so that passing work leaves nothing behind. */
+  fork(): Graph {
+    return new Graph(this);
+  }
+
+  literal(value: number): Literal {
+    return this.intern<Literal>(value, { kind: "literal", value: value === 0 ? 0 : value });
+  }
+
+  /** A variable unlike every other. Make those of the domain first, in argument order. */
+  newVariable(name: string): Variable {
+    const index = this.counters.variables++;
+    return this.intern<Variable>(`v${index}`, { kind: "variable", index, name });
+  }
+
+  scalar(index: number): Scalar {
+    return this.intern<Scalar>(`s${index}`, { kind: "scalar", index });
+  }
+
+  slot(name: string): Slot {
+    return this.intern<Slot>(`#${name}`, { kind: "slot", name });
+  }
+
+  field(unknown: number, orders: readonly number[], at: readonly Expr[]): Field {
+    const key = `f${unknown}:${orders.join()}:${at.map((node) => node.id).join()}`;
+    return this.intern<Field>(key, { kind: "field", unknown, orders, at });
+  }
+
+  operator(operator: Operator["operator"], body: Expr, axis: Variable, order: Expr, at: Expr = axis): Expr {
+    if (body === this.zero) return body;
+    const key = `o${operator}:${body.id},${axis.id},${order.id},${at.id}`;
+    return this.intern<Operator>(key, { kind: "operator", operator, body, axis, order, at });
+  }
+
+  integral(body: Expr, variable: Variable, from: Expr, to: Expr, against?: Integral["against"]): Expr {
+    if (body === this.zero || from === to) return this.zero;
+    const key = `i${body.id},${variable.id},${from.id},${to.id},${against?.noise},${against?.sense}`;
+    return this.intern<Integral>(key, { kind: "integral", body, variable, from, to, against });
+  }
+
+  noise(index: number, at: Expr): Expr {
+    return this.intern(`n${index},${at.id}`, { kind: "noise", index, at });
+  }
+
+  call(name: FunctionName, ...args: Expr[]): Expr {
+    if (args.every((node): node is Literal => node.kind === "literal")) {
+      const [a, b, c, d] = args;
+      return this.literal(sharedCore().kernels.applyFunction(Op[name], a.value, b?.value, c?.value, d?.value));
+    }
+    const simpler = this.simplify(name, args);
+    if (simpler) return simpler;
+    let key: string = name;
+    for (const node of args) key += `,${node.id}`;
+    return this.intern(key, { kind: "call", name, args });
+  }
+
+  add(a: Expr, b: Expr): Expr {
+    return this.call("add", a, b);
+  }
+
+  sub(a: Expr, b: Expr): Expr {
+    return this.call("sub", a, b);
+  }
+
+  mul(a: Expr, b: Expr): Expr {
+    return this.call("mul", a, b);
+  }
+
+  div(a: Expr, b: Expr): Expr {
+    return this.call("div", a, b);
+  }
+
+  neg(a: Expr): Expr {
+    return this.call("neg", a);
+  }
+
+  pow(base: Expr, exponent: Expr | number): Expr {
+    return this.call("pow", base, typeof exponent === "number" ? this.literal(exponent) : exponent);
+  }
+
+  scale(factor: number, a: Expr): Expr {
+    return this.mul(this.literal(factor), a);
+  }
+
+  sum(terms: readonly Expr[]): Expr {
+    return terms.reduce((total, term) => this.add(total, term), this.zero);
+  }
+
+  /** Only identities that change no rounding. A factor of exactly zero removes its term, as a parameter set to 0 should. */
+  private simplify(name: FunctionName, [a, b, c]: readonly Expr[]): Expr | undefined {
+    const { zero, one } = this;
+    switch (name) {
+      case "add":
+        return a === zero ? b : b === zero ? a : undefined;
+      case "sub":
+        return b === zero ? a : a === zero ? this.neg(b) : a === b ? zero : undefined;
+      case "mul":
+        if (a === zero || b === zero) return zero;
+        if (a === one || b === one) return a === one ? b : a;
+        return isLiteral(a, -1) ? this.neg(b) : isLiteral(b, -1) ? this.neg(a) : undefined;
+      case "div":
+        return a === zero || b === one ? a : undefined;
+      case "neg":
+        return a.kind === "call" && a.name === "neg" ? a.args[0] : undefined;
+      case "pow":
+        return b === zero ? one : b === one ? a : undefined;
+      case "select":
+        if (a.kind === "literal") return Number.isNaN(a.value) ? a : a.value !== 0 ? b : c;
+        return b === c ? b : undefined;
+      default:
+        return undefined;
+    }
+  }
+
+  private find(key: string | number): Expr | undefined {
+    return this.nodes.get(key) ?? this.parent?.find(key);
+  }
+
+  private intern<T extends Expr>(key: string | number, draft: Draft<T>): T {
+    const known = this.find(key);
+    if (known) return known as T;
+    const node = draft as unknown as T;
+    const hasUnknown =
+      node.kind === "field" || node.kind === "scalar" || childrenOf(node).some((child) => child.hasUnknown);
+    Object.assign(node, { id: this.counters.nodes++, free: freeVariables(node), hasUnknown });
+    this.nodes.set(key, node);
+    return node;
+  }
+}

@@ -1,0 +1,42 @@
+import { OndeletteError } from "../errors";
+
+/** How far a long solve has come. */
+export interface Progress {
+  /** What the solver is doing, in a few words. */
+  readonly stage: string;
+  /** How much of that stage is done, from 0 to 1, where it is known. */
+  readonly fraction?: number;
+}
+
+/** Milliseconds of work between turns of the event loop. */
+const SLICE = 25;
+
+/** Lets a solve be watched and interrupted. Every long loop has `if (monitor.due()) await monitor.pause(...)`. */
+export class Monitor {
+  private resumed = performance.now();
+
+  constructor(
+    private readonly signal?: AbortSignal,
+    private readonly onProgress?: (progress: Progress) => void,
+  ) {}
+
+  due(): boolean {
+    return performance.now() - this.resumed > SLICE;
+  }
+
+  /** Reports progress and yields to the event loop, so that a timer or a key press can abort the solve. */
+  async pause(progress: Progress): Promise<void> {
+    this.onProgress?.(progress);
+    if (this.signal || this.onProgress) {
+      await new Promise((resume) => (typeof setImmediate === "function" ? setImmediate(resume) : setTimeout(resume)));
+    }
+    this.throwIfAborted();
+    this.resumed = performance.now();
+  }
+
+  throwIfAborted(): void {
+    if (this.signal?.aborted) {
+      throw new OndeletteError("aborted", "The solve was aborted by its signal.", { cause: this.signal.reason });
+    }
+  }
+}
