@@ -1,7 +1,9 @@
 // Compiles assembly/ and writes what src/core needs: the module as text, which no bundler has to be told about,
 // and the compiler's own declarations of its exports.
+import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 
 const GENERATED = "src/core/generated";
@@ -16,10 +18,10 @@ function sourceDigest(): string {
   return hash.digest("hex");
 }
 
-async function compile(): Promise<void> {
-  const asc = await import("assemblyscript/asc");
-  const { error } = await asc.main([], { stdout: process.stdout, stderr: process.stderr });
-  if (error) process.exit(1);
+function compile(): void {
+  // In a process of its own: under tsx the compiler's large bundle would be transpiled first, at five times the cost.
+  const compiler = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
+  if (spawnSync(process.execPath, [compiler], { stdio: "inherit" }).status !== 0) process.exit(1);
   const base64 = readFileSync("build/core.wasm").toString("base64");
   const declarations = readFileSync("build/core.d.ts", "utf8");
   mkdirSync(GENERATED, { recursive: true });
@@ -32,6 +34,6 @@ async function compile(): Promise<void> {
 
 const digest = sourceDigest();
 if (!existsSync(GENERATED) || !existsSync(STAMP) || readFileSync(STAMP, "utf8") !== digest) {
-  await compile();
+  compile();
   writeFileSync(STAMP, digest);
 }
