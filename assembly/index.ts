@@ -3,6 +3,11 @@ export * from "./dense/lu";
 export * from "./dense/product";
 export { solveLower, solveUpper } from "./dense/triangular";
 export * from "./dense/vector";
-
+export * from "./fractional/haar";
 export * from "./newton/tape";
+export * from "./structured/banded";
+export { fft, fftTable } from "./structured/fft";
+export * from "./structured/kronecker";
+export * from "./structured/toeplitz";
+export * from "./wavelets/haar";
 export { heapBase } from "./workspace";

@@ -33,3 +33,22 @@ export function expectClose(actual, expected, tolerance, label?) {
   for (let i = 0; i < actual.length; i++) largest = Math.max(largest, Math.abs(actual[i] - expected[i]));
   expect(largest, label).toBeLessThanOrEqual(tolerance);
 }
+
+export function tabulate(rows, cols, entry) {
+  return Float64Array.from({ length: rows * cols }, (_, index) => entry(Math.floor(index / cols), index % cols));
+}
+
+export function kroneckerProduct(a, b) {
+  const [rows, cols] = [a.rows * b.rows, a.cols * b.cols];
+  const entry = (i, j) =>
+    a.data[Math.floor(i / b.rows) * a.cols + Math.floor(j / b.cols)] * b.data[(i % b.rows) * b.cols + (j % b.cols)];
+  return { rows, cols, data: tabulate(rows, cols, entry) };
+}
+
+/** The integral of order alpha of Haar function l at x, times Gamma(alpha + 1), from the textbook formula. */
+export function haarPower(l, alpha, x) {
+  const power = (start) => (x > start ? (x - start) ** alpha : 0);
+  if (l === 0) return power(0);
+  const count = 2 ** Math.floor(Math.log2(l));
+  return power((l - count) / count) - 2 * power((l - count + 0.5) / count) + power((l - count + 1) / count);
+}
