@@ -1,1 +1,3 @@
 export { OndeletteError } from "./errors";
+export { parseProblem } from "./model/parse";
+export type { Problem } from "./model/problem";

@@ -106,6 +106,11 @@ export function chainRule(g: Graph, node: Call, derive: (child: Expr) => Expr): 
     case "mul":
       return g.add(g.mul(derive(a), b), g.mul(a, derive(b)));
     case "div":
+      // For sech and csch the quotient rule would multiply zero by an overflow.
+      if (a.kind === "literal" && b.kind === "call" && (b.name === "cosh" || b.name === "sinh")) {
+        const tanh = g.call("tanh", b.args[0]);
+        return g.mul(g.neg(b.name === "cosh" ? g.mul(node, tanh) : g.div(node, tanh)), derive(b.args[0]));
+      }
       return g.div(g.sub(derive(a), g.mul(node, derive(b))), b);
     case "select":
       return g.call("select", a, derive(b), derive(c));

@@ -10,6 +10,8 @@ interface Node {
   readonly free: readonly number[];
   /** Whether it depends on an unknown function or an unknown scalar. */
   readonly hasUnknown: boolean;
+  /** The longest path down from it, which is how deep a recursive pass goes. */
+  readonly depth: number;
 }
 
 export interface Literal extends Node {
@@ -127,4 +129,9 @@ export function nodesOf(roots: readonly Expr[], enter?: (node: Expr) => boolean)
 /** What the pointwise part of the roots reads: the outermost nodes that are neither calls nor numbers. */
 export function leavesOf(roots: readonly Expr[]): Expr[] {
   return nodesOf(roots, (node) => node.kind === "call").filter(({ kind }) => kind !== "call" && kind !== "literal");
+}
+
+/** The name of the slot for one component of the outward normal; it is 0 along a time axis. */
+export function normalSlot(axisName: string): string {
+  return `normal:${axisName}`;
 }

@@ -1,5 +1,6 @@
 import { sharedCore } from "../core/load";
 import { Op } from "../core/opcodes";
+import { OndeletteError } from "../errors";
 import {
   childrenOf,
   type Expr,
@@ -14,6 +15,8 @@ import {
   type Variable,
 } from "./expression";
 
+/** Recursive passes take up to six frames a level, and engines allow about ten thousand. */
+const DEEPEST = 1000;
 const NO_VARIABLES: readonly number[] = [];
 
 function union(a: readonly number[], b: readonly number[]): readonly number[] {
@@ -33,7 +36,7 @@ function freeVariables(node: Expr): readonly number[] {
   return free;
 }
 
-type Draft<T extends Expr> = T extends Expr ? Omit<T, "id" | "free" | "hasUnknown"> : never;
+type Draft<T extends Expr> = T extends Expr ? Omit<T, "id" | "free" | "hasUnknown" | "depth"> : never;
 
 /**
  * Makes the nodes of one problem. Equal nodes are shared, and constants are folded by the core's own functions,
@@ -43,6 +46,7 @@ export class Graph {
   private readonly nodes = new Map<string | number, Expr>();
   /** Shared with forks, so that an id never stands for two nodes. */
   private readonly counters: { nodes: number; variables: number };
+  private allowance = Number.POSITIVE_INFINITY;
   readonly zero: Literal;
   readonly one: Literal;
 
@@ -55,6 +59,16 @@ export class Graph {
   /** A graph that sees this one's nodes and keeps its own apart, so that passing work leaves nothing behind. */
   fork(): Graph {
     return new Graph(this);
+  }
+
+  /** Runs work that may ask for so many nodes at most: expansions can grow exponentially. */
+  limited<T>(operations: number, work: () => T): T {
+    this.allowance = operations;
+    try {
+      return work();
+    } finally {
+      this.allowance = Number.POSITIVE_INFINITY;
+    }
   }
 
   literal(value: number): Literal {
@@ -171,12 +185,32 @@ export class Graph {
   }
 
   private intern<T extends Expr>(key: string | number, draft: Draft<T>): T {
+    if (--this.allowance < 0) {
+      throw new OndeletteError(
+        "limit",
+        "Expanding the definitions and derivatives takes too many operations. Make a repeated part an unknown of its own.",
+      );
+    }
     const known = this.find(key);
     if (known) return known as T;
     const node = draft as unknown as T;
-    const hasUnknown =
-      node.kind === "field" || node.kind === "scalar" || childrenOf(node).some((child) => child.hasUnknown);
-    Object.assign(node, { id: this.counters.nodes++, free: freeVariables(node), hasUnknown });
+    let hasUnknown = node.kind === "field" || node.kind === "scalar";
+    let depth = 0;
+    for (const child of childrenOf(node)) {
+      hasUnknown ||= child.hasUnknown;
+      depth = Math.max(depth, child.depth + 1);
+    }
+    if (depth > DEEPEST) {
+      throw new OndeletteError(
+        "limit",
+        `An expression or its derivative nests more than ${DEEPEST} operations deep. Simplify it.`,
+      );
+    }
+    const made: { id: number; free: readonly number[]; hasUnknown: boolean; depth: number } = node;
+    made.id = this.counters.nodes++;
+    made.free = freeVariables(node);
+    made.hasUnknown = hasUnknown;
+    made.depth = depth;
     this.nodes.set(key, node);
     return node;
   }

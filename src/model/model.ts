@@ -2,6 +2,8 @@
 import type { Expr, Variable } from "../language/expression";
 import type { Graph } from "../language/graph";
 
+export { normalSlot } from "../language/expression";
+
 export interface Axis {
   readonly name: string;
   readonly variable: Variable;
@@ -49,9 +51,4 @@ export interface Model {
   readonly noises: readonly { readonly name: string; readonly hurst: number }[];
   /** Reads a further expression in the problem's names, as `evaluate` needs, into `graph` or a fork of it. */
   readonly read: (text: string, graph: Graph) => Expr;
-}
-
-/** The name of the slot for one component of the outward normal; it is 0 along a time axis. */
-export function normalSlot(axisName: string): string {
-  return `normal:${axisName}`;
 }

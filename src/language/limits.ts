@@ -1,0 +1,18 @@
+/** Bounds on a problem's text, far above real use. They keep reading quick, and later recursive passes on the stack. */
+export const LIMITS = {
+  fileBytes: 4_000_000,
+  /** Of all the expressions of one problem together. */
+  characters: 200_000,
+  /** Brackets, signs and powers inside one another. */
+  nesting: 100,
+  /** Operations inside one another, once definitions and derivatives are expanded. */
+  depth: 400,
+  /** Operations built while definitions and derivatives are expanded. */
+  operations: 500_000,
+  derivativeOrder: 24,
+  variables: 8,
+  /** Functions and constants together. */
+  unknowns: 500,
+  /** In any other list or table. */
+  entries: 5000,
+} as const;

@@ -1,0 +1,328 @@
+// Tokens to syntax trees, by recursive descent. What could be read in two ways is refused, with both spellings.
+import type { ErrorCode, OndeletteError } from "../errors";
+import { isBuiltinFunction, isOperatorName } from "./builtins";
+import { type Quotient, quotientAt, splitSubscript } from "./leibniz";
+import { LIMITS } from "./limits";
+import type { Vocabulary } from "./names";
+import { errorAt, excerpt, type Source, type Span } from "./source";
+import { type ChainSyntax, decimalCommaAdvice, PRIME, type StatementSyntax, type Syntax } from "./syntax";
+import { type Token, tokenise } from "./tokens";
+
+const CLOSERS = new Map([
+  ["(", ")"],
+  ["[", "]"],
+  ["{", "}"],
+]);
+/** The chains above products, loosest first, with their signs. */
+const LEVELS: readonly (readonly [ChainSyntax["kind"], readonly string[]])[] = [
+  ["or", ["or"]],
+  ["and", ["and"]],
+  ["comparison", ["<", "<=", ">", ">="]],
+  ["sum", ["+", "-"]],
+];
+const SUM = LEVELS.length - 1;
+
+class Parser {
+  private readonly tokens: Token[];
+  private index = 0;
+  private depth = 0;
+
+  constructor(
+    private readonly source: Source,
+    private readonly vocabulary: Vocabulary,
+  ) {
+    this.tokens = tokenise(source, vocabulary);
+  }
+
+  wholeExpression(): Syntax {
+    const node = this.chain(0);
+    this.finish();
+    return node;
+  }
+
+  /** One text may hold several statements: `u(0) = u(1) = 0`, or `u(0) = 0, u(1) = 1`. */
+  statements(): StatementSyntax[] {
+    const all: StatementSyntax[] = [];
+    do {
+      const sides = [this.chain(SUM)];
+      while (this.accept("=")) sides.push(this.chain(SUM));
+      const onBoundary = this.boundarySuffix();
+      const span = { start: sides[0].start, end: this.end };
+      if (sides.length === 1 && (all.length > 0 || this.next.kind === ",")) {
+        throw this.fail(span, `In a list, each statement needs its "=".${decimalCommaAdvice(this.source.text)}`);
+      }
+      const right = sides.length > 1 ? sides.pop() : undefined;
+      for (const left of sides) all.push({ left, right, onBoundary, start: span.start, end: span.end });
+    } while (this.separator());
+    this.finish();
+    return all;
+  }
+
+  private get next(): Token {
+    return this.tokens[this.index];
+  }
+
+  /** Where the last token taken ends. */
+  private get end(): number {
+    return this.tokens[this.index - 1].end;
+  }
+
+  private accept(kind: string): boolean {
+    if (this.next.kind !== kind) return false;
+    this.index++;
+    return true;
+  }
+
+  private fail(span: Span, message: string, code?: ErrorCode): OndeletteError {
+    return errorAt(this.source, span, message, code);
+  }
+
+  private separator(): boolean {
+    const { kind, start, end } = this.next;
+    if (kind !== "," && kind !== ";" && kind !== "and") return false;
+    if (/^\d,\d$/.test(this.source.text.slice(start - 1, end + 1))) return false;
+    this.index++;
+    return this.next.kind !== "end";
+  }
+
+  private atBoundarySuffix(): boolean {
+    if (this.next.name !== "on") return false;
+    return !this.vocabulary.declares("on") || this.tokens[this.index + 1].name === "boundary";
+  }
+
+  private boundarySuffix(): boolean {
+    if (!this.atBoundarySuffix()) return false;
+    const on = this.tokens[this.index++];
+    if (this.next.name === "the") this.index++;
+    if (this.next.name === "boundary") return this.accept("name");
+    throw this.fail(on, 'Write "on boundary" for the whole boundary, or name one face, as in u(0, y) = 1.');
+  }
+
+  private finish(): void {
+    this.accept(";");
+    if (this.next.kind !== "end") throw this.unexpected();
+  }
+
+  private unexpected(): OndeletteError {
+    const token = this.next;
+    const shown = excerpt(this.source, token);
+    const fail = (message: string): OndeletteError => this.fail(token, message);
+    if (token.kind === ",") return fail(`A comma only separates arguments.${decimalCommaAdvice(this.source.text)}`);
+    if (token.kind === "=") return fail('An "=" cannot stand inside an expression. Comparisons are <, <=, > and >=.');
+    if (")]}".includes(token.kind)) return fail("This bracket closes nothing. Remove it, or add its partner.");
+    if (token.kind === "number")
+      return fail(`An operator is missing before ${shown}. Write * for a product, ^ for a power.`);
+    if ("<=>=".includes(token.kind))
+      return fail('A comparison belongs inside if(x < 0.5, a, b). An equation needs "=".');
+    return fail(`"${shown}" is not expected here. Remove it, or put an operator before it.`);
+  }
+
+  private chain(level: number): Syntax {
+    const [kind, own] = LEVELS[level];
+    const first = level === SUM ? this.product() : this.chain(level + 1);
+    if (!own.includes(this.next.kind)) return first;
+    const operands = [first];
+    const signs = [own[0]];
+    while (own.includes(this.next.kind)) {
+      signs.push(this.tokens[this.index++].kind);
+      operands.push(level === SUM ? this.product() : this.chain(level + 1));
+    }
+    return { kind, operands, signs, start: first.start, end: this.end };
+  }
+
+  private product(): Syntax {
+    const operands = [this.signed()];
+    const signs = ["*"];
+    for (;;) {
+      const { kind } = this.next;
+      if (kind === "*" || kind === "/") {
+        this.index++;
+        signs.push(kind);
+        operands.push(this.signed());
+      } else if (CLOSERS.has(kind) || (kind === "name" && !this.atBoundarySuffix())) {
+        const factor = this.signed();
+        this.checkJuxtaposition(operands[operands.length - 1], signs[signs.length - 1], factor);
+        signs.push("*");
+        operands.push(factor);
+      } else break;
+    }
+    if (operands.length === 1) return operands[0];
+    return { kind: "product", operands, signs, start: operands[0].start, end: this.end };
+  }
+
+  /** Refuses a product without a sign wherever it has a second reading. */
+  private checkJuxtaposition(signedLeft: Syntax, signBefore: string, right: Syntax): void {
+    const left = signedLeft.kind === "negation" ? signedLeft.body : signedLeft;
+    const show = (node: Span): string => excerpt(this.source, node);
+    const refuse = (advice: string): never => {
+      const span = { start: left.start, end: right.end };
+      throw this.fail(span, `${show(span)} can be read in two ways here. ${advice}`);
+    };
+    const callee = left.kind === "power" ? left.base : left;
+    if (callee.kind === "name" && isBuiltinFunction(callee.name) && !this.vocabulary.declares(callee.name)) {
+      // Such a name may yet be inferred as an unknown, like I in an epidemic; the resolver reports it otherwise.
+      if (callee.name.length > 1) {
+        const call = `${show(callee)}(${show(right.kind === "group" ? right.body : right)})`;
+        const power = left.kind === "power" ? `^${show(left.exponent)}` : "";
+        const inverse = /^\^\(?[-−⁻]/.test(power) ? `, or a${callee.name} for the inverse function` : "";
+        throw this.fail(left, `A function needs its argument in brackets next to it. Write ${call}${power}${inverse}.`);
+      }
+    }
+    if (signBefore === "/") refuse(`Write /(${show(left)}*${show(right)}) or /${show(left)}*${show(right)}.`);
+    if (left.kind === "power" && left.end === right.start && /[\w.]/.test(this.source.text[left.end - 1])) {
+      const [base, exponent, factor] = [left.base, left.exponent, right].map(show);
+      if (!CLOSERS.has(this.source.text[right.start]))
+        refuse(`Write ${base}^(${exponent}*${factor}) or ${base}^${exponent}*${factor}.`);
+    }
+    const bracket = right.kind === "power" ? right.base : right;
+    if (bracket.kind !== "group" || left.kind === "number") return;
+    const inside = bracket.body.kind === "negation" ? bracket.body.body : bracket.body;
+    if (inside.kind === "number" || inside.kind === "name") {
+      refuse(
+        `Write ${show(left)}*${show(right)} for a product. Only unknowns, names from [define] and their derivatives ` +
+          "can be taken at a point, as in u''(0) or D(u, x, 4)(0).",
+      );
+    }
+  }
+
+  private signed(): Syntax {
+    const { kind, start } = this.next;
+    this.deepen(++this.depth);
+    let node: Syntax;
+    if (kind === "-" || kind === "+") {
+      this.index++;
+      node = this.signed();
+      if (kind === "-") node = { kind: "negation", body: node, start, end: this.end };
+    } else {
+      node = this.postfix();
+      if (this.accept("^")) node = { kind: "power", base: node, exponent: this.signed(), start, end: this.end };
+    }
+    this.depth--;
+    return node;
+  }
+
+  private deepen(depth: number): void {
+    if (depth <= LIMITS.nesting) return;
+    throw this.fail(
+      this.next,
+      `The text nests more than ${LIMITS.nesting} levels deep. Name parts of it in [define].`,
+      "limit",
+    );
+  }
+
+  private postfix(): Syntax {
+    let node = this.primary();
+    for (let depth = this.depth; ; this.deepen(++depth)) {
+      const { kind, name } = this.next;
+      if (kind === "primes") {
+        let count = 0;
+        while (this.next.kind === "primes") count += this.tokens[this.index++].value;
+        node = this.derivative(node, [[PRIME, count]], node.start);
+      } else if ((kind === "(" || kind === "[") && this.isCallable(node)) {
+        node = { kind: "call", callee: node, args: this.bracketed(), start: node.start, end: this.end };
+      } else {
+        const subscript = name[0] === "_" ? splitSubscript(name, this.vocabulary) : undefined;
+        if (subscript?.base !== "") return node;
+        this.index++;
+        node = { kind: "derivative", body: node, along: subscript.along, start: node.start, end: this.end };
+      }
+    }
+  }
+
+  private isCallable(node: Syntax): boolean {
+    if (node.kind === "name") return isBuiltinFunction(node.name) || !this.vocabulary.isValue(node.name);
+    if (node.kind === "derivative") return true;
+    return (
+      node.kind === "call" && node.callee.kind === "name" && node.args.length > 1 && isOperatorName(node.callee.name)
+    );
+  }
+
+  private derivative(body: Syntax, powers: Quotient["powers"], start: number): Syntax {
+    const span = { start, end: this.end };
+    if (powers.some(([, count]) => count > LIMITS.derivativeOrder)) {
+      throw this.fail(span, `The limit on a derivative's order is ${LIMITS.derivativeOrder}. Write a system.`, "limit");
+    }
+    const along: string[] = [];
+    for (const [variable, count] of powers) for (let i = 0; i < count; i++) along.push(variable);
+    return { kind: "derivative", body, along, start, end: span.end };
+  }
+
+  private bracketed(): Syntax[] {
+    const opener = this.tokens[this.index++];
+    const items = [this.chain(0)];
+    while (this.accept(",")) {
+      // Mathematica's D[u, {x, 2}] is D(u, x, 2).
+      if (this.next.kind === "{" && this.tokens[this.index + 2]?.kind === "," && opener.kind === "[")
+        items.push(...this.pair());
+      else items.push(this.chain(0));
+    }
+    const closer = CLOSERS.get(opener.kind) as string;
+    if (this.accept(closer)) return items;
+    const unclosed = this.next.kind === "end" || ")]}".includes(this.next.kind);
+    throw unclosed ? this.fail(opener, `This bracket is never closed. Add its "${closer}".`) : this.unexpected();
+  }
+
+  private pair(): Syntax[] {
+    this.index++;
+    const variable = this.signed();
+    if (!this.accept(",")) throw this.unexpected();
+    const order = this.signed();
+    if (!this.accept("}"))
+      throw this.fail(this.next, "Braces hold a variable and an order. Write an integral as int(f(s), s, a, b).");
+    return [variable, order];
+  }
+
+  private primary(): Syntax {
+    const { kind, value, start, end } = this.next;
+    if (kind === "name") return this.name();
+    if (this.accept("number")) return { kind: "number", value, start, end };
+    if (!CLOSERS.has(kind)) {
+      const where = kind === "end" ? "at the end" : `before "${excerpt(this.source, this.next)}"`;
+      throw this.fail(this.next, `A number, a name or a bracket is missing ${where}.`);
+    }
+    const items = this.bracketed();
+    const span = { start, end: this.end };
+    if (items.length === 1) return { kind: "group", body: items[0], start, end: span.end };
+    const advice = decimalCommaAdvice(this.source.text.slice(start, span.end));
+    throw this.fail(span, `Only functions, unknowns and names from [define] take several arguments.${advice}`);
+  }
+
+  private name(): Syntax {
+    const { name, start, end } = this.next;
+    const quotient = name[0] === "d" ? quotientAt(this.tokens, this.index, this.vocabulary) : undefined;
+    if (quotient) return this.quotient(quotient, start);
+    this.index++;
+    const subscript = splitSubscript(name, this.vocabulary);
+    if (!subscript?.base) return { kind: "name", name, start, end };
+    return {
+      kind: "derivative",
+      body: { kind: "name", name: subscript.base, start, end },
+      along: subscript.along,
+      start,
+      end,
+    };
+  }
+
+  private quotient({ name, order, powers, next }: Quotient, start: number): Syntax {
+    this.index = next;
+    const span = { start, end: this.end };
+    const whole = powers.every(([, count]) => Number.isInteger(count) && count > 0);
+    if (!whole) throw this.fail(span, "Write a fractional derivative as D(u, t, 0.5), or DRL for Riemann-Liouville's.");
+    if (powers.reduce((total, [, count]) => total + count, 0) !== order) {
+      throw this.fail(span, "The orders above and below the bar differ. Write d^2u/dx^2, or (du/dx)^2 for a square.");
+    }
+    if (name !== "") return this.derivative({ kind: "name", name, ...span }, powers, start);
+    const bracketed = CLOSERS.has(this.next.kind);
+    const body = bracketed ? this.primary() : undefined;
+    if (body && this.next.kind !== "^" && !CLOSERS.has(this.next.kind)) return this.derivative(body, powers, start);
+    throw this.fail(span, `Put all that is differentiated in one bracket: ${excerpt(this.source, span)}(...).`);
+  }
+}
+
+export function parseExpression(source: Source, vocabulary: Vocabulary): Syntax {
+  return new Parser(source, vocabulary).wholeExpression();
+}
+
+export function parseStatements(source: Source, vocabulary: Vocabulary): StatementSyntax[] {
+  return new Parser(source, vocabulary).statements();
+}

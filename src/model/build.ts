@@ -1,0 +1,155 @@
+import { OndeletteError } from "../errors";
+import type { Expr } from "../language/expression";
+import { Graph } from "../language/graph";
+import { LIMITS } from "../language/limits";
+import { parseExpression } from "../language/parser";
+import { type Named, Scope } from "../language/scope";
+import { errorAt, wholeOf } from "../language/source";
+import { inferUnknowns, type Tree } from "./infer";
+import type { Model } from "./model";
+import { type Reader, withReader } from "./reader";
+import { indexIn, orderedDomain, readInterval, readPatches, readPeriodic } from "./region";
+import { checkTextSize, type Entry, type Outline, outlineOf } from "./shape";
+import { type Parsed, parseAll, readConditions, readEquations } from "./statements";
+
+type NamedEntry = Named & { readonly source: Entry };
+
+/** Checks a problem and resolves its texts. `loadCore` must have finished. Conditions are counted by the solvers. */
+export function buildModel(problem: unknown): Model {
+  const outline = outlineOf(problem);
+  return withReader(new Scope(), new Graph(), (reader) => readModel(reader, outline));
+}
+
+function declareNamed({ scope, graph }: Reader, outline: Outline): NamedEntry[] {
+  const declare = (kind: Named["kind"], name: string, source: Entry): NamedEntry => {
+    const value = source.number === undefined ? undefined : graph.literal(source.number);
+    const named: NamedEntry = { kind, source, syntax: undefined, value };
+    scope.declare(name, named);
+    return named;
+  };
+  return [
+    ...outline.parameters.map(([name, source]) => declare("parameter", name, source)),
+    ...outline.define.map(([name, source]) => declare("definition", name, source)),
+  ];
+}
+
+function treesOf(statements: readonly Parsed[]): Tree[] {
+  return statements.flatMap(({ source: { text }, syntax: { left, right } }) =>
+    (right ? [left, right] : [left]).map((syntax) => ({ syntax, text })),
+  );
+}
+
+/** Declares every name and parses every statement, inferring the unknowns in between if they are not listed. */
+function declareAndParse(
+  reader: Reader,
+  outline: Outline,
+  scalars: readonly string[],
+): {
+  named: NamedEntry[];
+  unknowns: readonly string[];
+  equations: Parsed[];
+  conditions: Parsed[];
+} {
+  const { scope } = reader;
+  const declareAll = (kind: "unknown" | "constant" | "noise", names: readonly string[]): void => {
+    for (const [index, name] of names.entries()) scope.declare(name, { kind, index });
+  };
+  declareAll("unknown", outline.unknowns ?? []);
+  declareAll("constant", scalars);
+  declareAll(
+    "noise",
+    outline.noise.map(([name]) => name),
+  );
+  const named = declareNamed(reader, outline);
+  for (const one of named) if (one.value === undefined) one.syntax = parseExpression(one.source, scope);
+  const equations = parseAll(outline.equations, scope);
+  const conditions = parseAll(outline.conditions, scope);
+  if (outline.unknowns) return { named, unknowns: outline.unknowns, equations, conditions };
+
+  if (equations.length + scalars.length > LIMITS.unknowns) {
+    throw new OndeletteError("limit", `The limit on unknowns is ${LIMITS.unknowns}. Use a smaller system.`);
+  }
+  const definitions = named.flatMap(({ kind, syntax, source }) =>
+    syntax && kind === "definition" ? [{ syntax, text: source.text }] : [],
+  );
+  const unknowns = inferUnknowns([...treesOf(equations), ...definitions], treesOf(conditions), equations.length, scope);
+  // An unknown called e was parsed as a number, which cannot be taken at a point.
+  const reparse = unknowns.some((name) => scope.isValue(name));
+  declareAll("unknown", unknowns);
+  if (!reparse) return { named, unknowns, equations, conditions };
+  for (const one of named) if (one.syntax) one.syntax = parseExpression(one.source, scope);
+  return {
+    named,
+    unknowns,
+    equations: parseAll(outline.equations, scope),
+    conditions: parseAll(outline.conditions, scope),
+  };
+}
+
+function readHurst(reader: Reader, entry: Entry): number {
+  const hurst = reader.constant(entry);
+  if (hurst > 0 && hurst < 1) return hurst;
+  throw errorAt(
+    entry,
+    wholeOf(entry),
+    `The Hurst index is ${hurst}. It must lie strictly between 0 and 1.`,
+    "ill-posed",
+  );
+}
+
+function readModel(reader: Reader, outline: Outline): Model {
+  const { scope, graph } = reader;
+  const domain = orderedDomain(outline);
+  for (const [name] of domain) scope.declareAxis(graph.newVariable(name));
+  const scalars = outline.eigenvalue === undefined ? outline.constants : [...outline.constants, outline.eigenvalue];
+  const { named, unknowns, equations, conditions } = declareAndParse(reader, outline, scalars);
+  for (const one of named) {
+    const value = reader.valueOf(one);
+    if (one.kind === "parameter") reader.constant(one.source, value);
+  }
+
+  const axes = domain.map(([name, bounds], i) => {
+    const [start, end] = readInterval(reader, bounds);
+    return { name, variable: scope.axes[i], start, end };
+  });
+  const guesses = unknowns.map((): Expr | undefined => undefined);
+  const scalarGuesses = scalars.map((): number | undefined => undefined);
+  for (const [name, entry] of outline.guess) {
+    const index = indexIn("[guess]", name, [...unknowns, ...scalars], "an unknown");
+    if (index < unknowns.length) guesses[index] = reader.data(entry);
+    else scalarGuesses[index - unknowns.length] = reader.constant(entry);
+  }
+  const histories = unknowns.map((): Expr | undefined => undefined);
+  for (const [name, entry] of outline.history)
+    histories[indexIn("[history]", name, unknowns, "an unknown function")] = reader.data(entry);
+  const periodic = readPeriodic(outline.periodic, axes);
+  const setting = { axes, unknowns, histories, periodic };
+
+  return {
+    graph,
+    axes,
+    unknowns,
+    scalars,
+    eigenvalue: outline.eigenvalue === undefined ? undefined : scalars.length - 1,
+    equations: readEquations(reader, equations, setting),
+    conditions: readConditions(reader, conditions, setting),
+    periodic,
+    patches: readPatches(reader, outline.patches, axes),
+    guesses,
+    scalarGuesses,
+    histories,
+    noises: outline.noise.map(([name, entry]) => ({ name, hurst: readHurst(reader, entry) })),
+    read: (text, target) => readExpression(scope, text, target),
+  };
+}
+
+function readExpression(scope: Scope, text: unknown, graph: Graph): Expr {
+  if (typeof text !== "string") throw new OndeletteError("syntax", 'An expression is a string, such as "u(0.5)".');
+  checkTextSize(text.length);
+  const entry = { key: "expression", text, number: undefined };
+  return withReader(scope, graph, (reader) => {
+    const value = reader.unchecked(entry);
+    reader.check(entry, wholeOf(entry), value);
+    return value;
+  });
+}
