@@ -1,5 +1,20 @@
 import { defineConfig } from "vitest/config";
 
+const shared = { hookTimeout: 240_000, isolate: false };
+
 export default defineConfig({
-  test: { include: ["test/**/*.test.ts"], testTimeout: 120_000, hookTimeout: 240_000, isolate: false },
+  test: {
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: "quick",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/slow/**"],
+          testTimeout: 120_000,
+        },
+      },
+      { test: { ...shared, name: "slow", include: ["test/slow/**/*.test.ts"], testTimeout: 600_000 } },
+    ],
+  },
 });
