@@ -52,3 +52,33 @@ export function swap(n: i32, x: usize, y: usize): void {
     set(y, i, kept);
   }
 }
+
+/** The Euclidean norm of n entries `step` apart, without overflow or underflow on the way. */
+export function norm(n: i32, x: usize, step: i32): f64 {
+  let largest: f64 = 0;
+  for (let i = 0; i < n; i++) largest = max(largest, abs(get(x, i * step)));
+  if (largest === 0 || !isFinite(largest)) return largest;
+  let sum: f64 = 0;
+  for (let i = 0; i < n; i++) {
+    const ratio = get(x, i * step) / largest;
+    sum += ratio * ratio;
+  }
+  return largest * sqrt(sum);
+}
+
+/** (x, y) = (c x + s y, c y - s x) for n pairs, `step` apart. */
+export function rotate(n: i32, c: f64, s: f64, x: usize, y: usize, step: i32): void {
+  let i = 0;
+  for (; step === 1 && i + 1 < n; i += 2) {
+    const u = v128.load(at(x, i));
+    const v = v128.load(at(y, i));
+    v128.store(at(x, i), f64x2.add(f64x2.mul(f64x2.splat(c), u), f64x2.mul(f64x2.splat(s), v)));
+    v128.store(at(y, i), f64x2.sub(f64x2.mul(f64x2.splat(c), v), f64x2.mul(f64x2.splat(s), u)));
+  }
+  for (; i < n; i++) {
+    const u = get(x, i * step);
+    const v = get(y, i * step);
+    set(x, i * step, c * u + s * v);
+    set(y, i * step, c * v - s * u);
+  }
+}
