@@ -14,6 +14,7 @@ const HABITS: readonly (readonly [RegExp, string])[] = [
   [/^(d|derivative)$/i, "Write a derivative as u', u_x, du/dx or D(u, x, order), or add the name to [parameters]."],
   [/^factorial$/i, "Write a factorial as gamma(n + 1)."],
   [/^(mittag_?leffler.?|mlf)$/i, "The Mittag-Leffler function is ml(a, b, z)."],
+  [/^e$/, "Write exp(x) for the exponential, or e*(...) for a product."],
   [/^E$/, "Euler's number is e; anything else belongs in [parameters]."],
 ];
 

@@ -70,11 +70,8 @@ function builtinCall(context: Context, name: string, node: CallSyntax): Expr {
   }
   const operator = OPERATORS.get(name);
   if (operator) {
-    if (
-      operator !== "caputo" ||
-      args.length !== (name === "diff" && context.point.length === 1 ? Math.min(2, args.length) : 2)
-    )
-      expect(3);
+    const least = name === "diff" && context.point.length === 1 ? 1 : operator === "caputo" ? 2 : 3;
+    if (args.length < least || args.length > 3) throw wrongCount(context, node, usageOf(name));
     return operatorCall(context, operator, node);
   }
   expect(name === "if" ? 3 : name === "int" ? 4 : 5);
@@ -99,20 +96,13 @@ function operatorCall(context: Context, operator: Operator["operator"], node: Ca
     const usage = `${excerpt(context.source, node.callee)}(u, ${scope.variables[scope.variables.length - 1]}, order)`;
     throw context.fail(along, `The second argument names a variable (${scope.variables.join(", ")}). Write ${usage}.`);
   }
-  if (third !== undefined && variableNamed(context, third) && context.source.text[node.callee.end] !== "(") {
-    throw context.fail(
-      third,
-      "This could be an order or a second variable. Write u_xy, or D(u, x, order) with round brackets.",
-    );
-  }
-  if (
-    third !== undefined &&
-    variableNamed(context, third) &&
-    node.callee.kind === "name" &&
-    node.callee.name === "diff"
-  ) {
+  // In diff(u, x, t) and Mathematica's D[u, x, t], the third argument is a second variable and not an order.
+  const foreign =
+    (node.callee.kind === "name" && node.callee.name === "diff") || context.source.text[node.callee.end] === "[";
+  const second = foreign && third !== undefined ? variableNamed(context, third) : undefined;
+  if (second) {
     const inner = context.operator(node, operator, context.resolve(operand), variable, graph.one);
-    return context.operator(node, operator, inner, variableNamed(context, third) as Variable, graph.one);
+    return context.operator(node, operator, inner, second, graph.one);
   }
   const order = third === undefined ? graph.one : context.resolve(third);
   if (order.kind === "literal" && !(order.value >= 0)) {

@@ -8,7 +8,7 @@ export const LIMITS = {
   /** Operations inside one another, once definitions and derivatives are expanded. */
   depth: 400,
   /** Operations built while definitions and derivatives are expanded. */
-  operations: 500_000,
+  operations: 300_000,
   derivativeOrder: 24,
   variables: 8,
   /** Functions and constants together. */

@@ -1,6 +1,7 @@
 // Tokens to syntax trees, by recursive descent. What could be read in two ways is refused, with both spellings.
 import type { ErrorCode, OndeletteError } from "../errors";
 import { isBuiltinFunction, isOperatorName } from "./builtins";
+import { checkJuxtaposition } from "./juxtaposition";
 import { type Quotient, quotientAt, splitSubscript } from "./leibniz";
 import { LIMITS } from "./limits";
 import type { Vocabulary } from "./names";
@@ -85,17 +86,20 @@ class Parser {
     return this.next.kind !== "end";
   }
 
-  private atBoundarySuffix(): boolean {
-    if (this.next.name !== "on") return false;
-    return !this.vocabulary.declares("on") || this.tokens[this.index + 1].name === "boundary";
+  /** Whether a word such as `on` starts to say where a statement holds. */
+  private atPlace(): boolean {
+    const { name } = this.next;
+    if (name !== "on" && name !== "at" && name !== "for") return false;
+    const after = this.tokens[this.index + 1];
+    return after.name === "boundary" || (after.kind === "name" && !this.vocabulary.declares(name));
   }
 
   private boundarySuffix(): boolean {
-    if (!this.atBoundarySuffix()) return false;
-    const on = this.tokens[this.index++];
+    if (!this.atPlace()) return false;
+    const word = this.tokens[this.index++];
     if (this.next.name === "the") this.index++;
     if (this.next.name === "boundary") return this.accept("name");
-    throw this.fail(on, 'Write "on boundary" for the whole boundary, or name one face, as in u(0, y) = 1.');
+    throw this.fail(word, 'Name the place in the arguments, as in u(0) = 1 or u(0, y) = 1, or write "on boundary".');
   }
 
   private finish(): void {
@@ -139,50 +143,15 @@ class Parser {
         this.index++;
         signs.push(kind);
         operands.push(this.signed());
-      } else if (CLOSERS.has(kind) || (kind === "name" && !this.atBoundarySuffix())) {
+      } else if (CLOSERS.has(kind) || (kind === "name" && !this.atPlace())) {
         const factor = this.signed();
-        this.checkJuxtaposition(operands[operands.length - 1], signs[signs.length - 1], factor);
+        checkJuxtaposition(this.source, this.vocabulary, operands[operands.length - 1], factor, signs.at(-1) === "/");
         signs.push("*");
         operands.push(factor);
       } else break;
     }
     if (operands.length === 1) return operands[0];
     return { kind: "product", operands, signs, start: operands[0].start, end: this.end };
-  }
-
-  /** Refuses a product without a sign wherever it has a second reading. */
-  private checkJuxtaposition(signedLeft: Syntax, signBefore: string, right: Syntax): void {
-    const left = signedLeft.kind === "negation" ? signedLeft.body : signedLeft;
-    const show = (node: Span): string => excerpt(this.source, node);
-    const refuse = (advice: string): never => {
-      const span = { start: left.start, end: right.end };
-      throw this.fail(span, `${show(span)} can be read in two ways here. ${advice}`);
-    };
-    const callee = left.kind === "power" ? left.base : left;
-    if (callee.kind === "name" && isBuiltinFunction(callee.name) && !this.vocabulary.declares(callee.name)) {
-      // Such a name may yet be inferred as an unknown, like I in an epidemic; the resolver reports it otherwise.
-      if (callee.name.length > 1) {
-        const call = `${show(callee)}(${show(right.kind === "group" ? right.body : right)})`;
-        const power = left.kind === "power" ? `^${show(left.exponent)}` : "";
-        const inverse = /^\^\(?[-−⁻]/.test(power) ? `, or a${callee.name} for the inverse function` : "";
-        throw this.fail(left, `A function needs its argument in brackets next to it. Write ${call}${power}${inverse}.`);
-      }
-    }
-    if (signBefore === "/") refuse(`Write /(${show(left)}*${show(right)}) or /${show(left)}*${show(right)}.`);
-    if (left.kind === "power" && left.end === right.start && /[\w.]/.test(this.source.text[left.end - 1])) {
-      const [base, exponent, factor] = [left.base, left.exponent, right].map(show);
-      if (!CLOSERS.has(this.source.text[right.start]))
-        refuse(`Write ${base}^(${exponent}*${factor}) or ${base}^${exponent}*${factor}.`);
-    }
-    const bracket = right.kind === "power" ? right.base : right;
-    if (bracket.kind !== "group" || left.kind === "number") return;
-    const inside = bracket.body.kind === "negation" ? bracket.body.body : bracket.body;
-    if (inside.kind === "number" || inside.kind === "name") {
-      refuse(
-        `Write ${show(left)}*${show(right)} for a product. Only unknowns, names from [define] and their derivatives ` +
-          "can be taken at a point, as in u''(0) or D(u, x, 4)(0).",
-      );
-    }
   }
 
   private signed(): Syntax {
@@ -230,7 +199,17 @@ class Parser {
   }
 
   private isCallable(node: Syntax): boolean {
-    if (node.kind === "name") return isBuiltinFunction(node.name) || !this.vocabulary.isValue(node.name);
+    if (node.kind === "name") {
+      if (!this.vocabulary.isValue(node.name)) return true;
+      // A parameter hides no function of its name, but γ is not Γ.
+      if (!isBuiltinFunction(node.name) || this.source.text[node.start] === "γ") return false;
+      if (node.end === this.next.start) return true;
+      const name = excerpt(this.source, node);
+      throw this.fail(
+        node,
+        `${name} is both a value and a function. Write ${name}*(...) or ${name}(...), with no space.`,
+      );
+    }
     if (node.kind === "derivative") return true;
     return (
       node.kind === "call" && node.callee.kind === "name" && node.args.length > 1 && isOperatorName(node.callee.name)

@@ -227,7 +227,7 @@ class Resolver implements Context {
       const close = [...scope.bindings.keys()].some((name) => name.startsWith(`${body.name}_`));
       throw this.unknownName(close ? { ...body, name: whole } : body, false);
     }
-    if (body.kind === "number" || (body.kind === "name" && scope.isValue(body.name))) {
+    if (body.kind === "number" || (body.kind === "name" && (binding === undefined || scope.isValue(body.name)))) {
       const what = binding ? describeBinding(binding) : "a number";
       throw this.fail(
         node,

@@ -59,10 +59,11 @@ export class Scope implements Vocabulary {
     return this.bindings.has(name);
   }
 
+  /** An undeclared e is left open: it may yet be inferred as an unknown. */
   isValue(name: string): boolean {
     const kind = this.bindings.get(name)?.kind;
     return kind === undefined
-      ? CONSTANTS.has(name)
+      ? CONSTANTS.has(name) && name !== "e"
       : kind === "variable" || kind === "parameter" || kind === "constant";
   }
 }

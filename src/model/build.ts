@@ -10,7 +10,7 @@ import type { Model } from "./model";
 import { type Reader, withReader } from "./reader";
 import { indexIn, orderedDomain, readInterval, readPatches, readPeriodic } from "./region";
 import { checkTextSize, type Entry, type Outline, outlineOf } from "./shape";
-import { type Parsed, parseAll, readConditions, readEquations } from "./statements";
+import { checkPowersAreMeant, type Parsed, parseAll, readConditions, readEquations } from "./statements";
 
 type NamedEntry = Named & { readonly source: Entry };
 
@@ -73,17 +73,8 @@ function declareAndParse(
     syntax && kind === "definition" ? [{ syntax, text: source.text }] : [],
   );
   const unknowns = inferUnknowns([...treesOf(equations), ...definitions], treesOf(conditions), equations.length, scope);
-  // An unknown called e was parsed as a number, which cannot be taken at a point.
-  const reparse = unknowns.some((name) => scope.isValue(name));
   declareAll("unknown", unknowns);
-  if (!reparse) return { named, unknowns, equations, conditions };
-  for (const one of named) if (one.syntax) one.syntax = parseExpression(one.source, scope);
-  return {
-    named,
-    unknowns,
-    equations: parseAll(outline.equations, scope),
-    conditions: parseAll(outline.conditions, scope),
-  };
+  return { named, unknowns, equations, conditions };
 }
 
 function readHurst(reader: Reader, entry: Entry): number {
@@ -125,7 +116,7 @@ function readModel(reader: Reader, outline: Outline): Model {
   const periodic = readPeriodic(outline.periodic, axes);
   const setting = { axes, unknowns, histories, periodic };
 
-  return {
+  const model: Model = {
     graph,
     axes,
     unknowns,
@@ -141,6 +132,8 @@ function readModel(reader: Reader, outline: Outline): Model {
     noises: outline.noise.map(([name, entry]) => ({ name, hurst: readHurst(reader, entry) })),
     read: (text, target) => readExpression(scope, text, target),
   };
+  checkPowersAreMeant(equations, model);
+  return model;
 }
 
 function readExpression(scope: Scope, text: unknown, graph: Graph): Expr {

@@ -33,7 +33,12 @@ function usesIn(trees: readonly Tree[], scope: Scope): Map<string, Use> {
       if (scope.declares(name) || bound.includes(name)) return;
       // A built-in name of one letter, such as I or e, may be an unknown too.
       const builtin = CONSTANTS.has(name) || isBuiltinFunction(name);
-      if (builtin && evidence !== Evidence.differentiated && (name === "e" || name.length > 1)) return;
+      if (
+        builtin &&
+        evidence !== Evidence.differentiated &&
+        (name.length > 1 || (name === "e" && evidence === Evidence.bare))
+      )
+        return;
       const typed = text.slice(node.start, node.end);
       const use = uses.get(name) ?? { evidence, spelling: /^[Α-ω]$/.test(typed) ? typed : name };
       use.evidence = Math.max(use.evidence, evidence);

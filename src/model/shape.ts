@@ -123,9 +123,13 @@ function checkKeys(problem: Record<string, unknown>): void {
     throw new OndeletteError("syntax", `A problem has no key "${brief(key)}".${advice}`);
   }
   // In TOML, a key written below a table's header falls into that table.
-  for (const holder of ["exact", "solver"]) {
+  for (const holder of ["exact", "solver", "domain"]) {
     const inside = problem[holder];
-    const fallen = isTable(inside) && Object.keys(inside).find((key) => KEYS.has(key) && Array.isArray(inside[key]));
+    const fallen =
+      isTable(inside) &&
+      Object.keys(inside).find(
+        (key) => KEYS.has(key) && Array.isArray(inside[key]) && typeof inside[key][0] === "string",
+      );
     if (fallen)
       throw new OndeletteError("syntax", `${fallen} stands inside [${holder}]. Put it above the first [table].`);
   }

@@ -1,10 +1,11 @@
 // Equations and conditions, each checked against the rest of the problem.
 import { OndeletteError } from "../errors";
-import type { Expr, Field } from "../language/expression";
+import { type Expr, type Field, nodesOf } from "../language/expression";
+import { canonicalName } from "../language/names";
 import { parseStatements } from "../language/parser";
 import type { Scope } from "../language/scope";
-import { brief, errorAt, plural, type Source } from "../language/source";
-import type { StatementSyntax } from "../language/syntax";
+import { brief, errorAt, excerpt, plural, type Source } from "../language/source";
+import { partsOf, type StatementSyntax } from "../language/syntax";
 import type { Condition, Model, Statement } from "./model";
 import type { Reader } from "./reader";
 import { slackOf } from "./region";
@@ -77,4 +78,25 @@ export function readEquations(reader: Reader, all: readonly Parsed[], setting: S
 
 export function readConditions(reader: Reader, all: readonly Parsed[], setting: Setting): Condition[] {
   return all.map((parsed) => readStatement(reader, parsed, setting));
+}
+
+/** Papers write a fourth derivative as `y^(4)`. That is a power here, which the count of conditions gives away. */
+export function checkPowersAreMeant(equations: readonly Parsed[], model: Model): void {
+  const order = model.conditions.length - model.scalars.length;
+  if (model.axes.length > 1 || equations.length > 1 || order < 2) return;
+  const { source, syntax } = equations[0];
+  if (!source.text.includes(`(${order})`)) return;
+  const explained = (node: Expr): boolean =>
+    node.kind === "operator" || (node.kind === "field" && node.orders[0] >= order);
+  if (nodesOf([model.equations[0].residual]).some(explained)) return;
+  const parts = new Set(syntax.right ? [syntax.left, syntax.right] : [syntax.left]);
+  for (const node of parts) {
+    for (const part of partsOf(node)) parts.add(part);
+    if (node.kind !== "power" || node.base.kind !== "name" || node.base.name !== canonicalName(model.unknowns[0]))
+      continue;
+    if (!source.text.slice(node.exponent.start, node.exponent.end).includes(`(${order})`)) continue;
+    const name = excerpt(source, node.base);
+    const message = `This is a power, but the ${order} conditions suggest a derivative. Write ${name}${"'".repeat(Math.min(order, 24))} for that, or ${name}^${order} for the power.`;
+    throw errorAt(source, node, message);
+  }
 }
