@@ -2,6 +2,7 @@
 // packing: two rows of A stay in the first-level cache while a packed block of B streams past from the second.
 import { at, clear, get, set } from "../memory";
 import { PACKING_SIZE, packingArea } from "../workspace";
+import { laneSums } from "./simd";
 import { narrowTiles, wideTiles } from "./tiles";
 import { addScaled, dot, setScaled } from "./vector";
 
@@ -122,11 +123,6 @@ export function matmul(
   cStride: i32,
 ): void {
   matmulStrided(m, n, k, alpha, a, aStride, 1, b, bStride, 1, beta, c, cStride);
-}
-
-/** The sums of the two lanes of each of two vectors. */
-function laneSums(first: v128, second: v128): v128 {
-  return f64x2.add(v128.shuffle<f64>(first, second, 0, 2), v128.shuffle<f64>(first, second, 1, 3));
 }
 
 /** matvec for four rows, which share the loads of x. */

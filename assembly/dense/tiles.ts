@@ -3,10 +3,7 @@
 //
 // All steps are in bytes. `a0` and `a1` walk along two rows of A, `b` down a strip of B, and `c0` and `c1` point into
 // the two rows of C. For a lone row the caller passes it twice: both halves of C are read before either is written.
-
-function addProduct(sum: v128, x: v128, y: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(x, y));
-}
+import { addProduct } from "./simd";
 
 /** Writes alpha sum + beta C to two entries of each row. */
 function finish(upper: v128, lower: v128, alpha: f64, beta: f64, c0: usize, c1: usize): void {

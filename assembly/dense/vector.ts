@@ -39,6 +39,13 @@ export function maxAbs(n: i32, x: usize): f64 {
   return largest;
 }
 
+/** y = |x|, entry by entry; the two may be the same array. */
+export function setAbsolute(n: i32, x: usize, y: usize): void {
+  let i = 0;
+  for (; i + 1 < n; i += 2) v128.store(at(y, i), f64x2.abs(v128.load(at(x, i))));
+  if (i < n) set(y, i, abs(get(x, i)));
+}
+
 export function swap(n: i32, x: usize, y: usize): void {
   let i = 0;
   for (; i + 1 < n; i += 2) {
