@@ -38,17 +38,17 @@ export interface BandMatrix {
 /** A factored matrix. There is nothing to free. */
 export interface Factorization {
   /** The solution of A x = rhs. */
-  solve<T extends Target = Float64Array>(rhs: Values, options?: Output<T>): T;
+  solve<T extends Target = Float64Array>(rhs: Values, options?: Output<T>): NoInfer<T>;
 }
 
 export interface DenseFactorization extends Factorization {
   /** The solution of A X = rhs: each column is a right-hand side. */
-  solveMatrix<T extends Target = Float64Array>(rhs: Matrix<Values>, options?: Output<T>): Matrix<T>;
+  solveMatrix<T extends Target = Float64Array>(rhs: Matrix<Values>, options?: Output<T>): Matrix<NoInfer<T>>;
 }
 
 export interface ToeplitzMatrix extends Factorization {
   /** The matrix times x, in O(n log n). */
-  apply<T extends Target = Float64Array>(x: Values, options?: Output<T>): T;
+  apply<T extends Target = Float64Array>(x: Values, options?: Output<T>): NoInfer<T>;
 }
 
 /** How a signal continues past its ends, named as in PyWavelets. */
@@ -72,8 +72,12 @@ export interface Kernels {
   /** A buffer of so many zeros, or with a copy of the values. */
   buffer(contents: number | ArrayLike<number>): CoreBuffer;
 
-  matmul<T extends Target = Float64Array>(a: Matrix<Values>, b: Matrix<Values>, options?: Output<T>): Matrix<T>;
-  matvec<T extends Target = Float64Array>(a: Matrix<Values>, x: Values, options?: Output<T>): T;
+  matmul<T extends Target = Float64Array>(
+    a: Matrix<Values>,
+    b: Matrix<Values>,
+    options?: Output<T>,
+  ): Matrix<NoInfer<T>>;
+  matvec<T extends Target = Float64Array>(a: Matrix<Values>, x: Values, options?: Output<T>): NoInfer<T>;
   /** LU with row pivoting. Throws if the matrix is singular to working precision. */
   lu(a: Matrix<Values>): DenseFactorization;
 
@@ -82,22 +86,22 @@ export interface Kernels {
     factors: readonly Matrix<Values>[],
     x: Values,
     options?: Output<T>,
-  ): T;
+  ): NoInfer<T>;
   /** Solves with the Kronecker product of square factors. */
   kroneckerSolve<T extends Target = Float64Array>(
     factors: readonly Matrix<Values>[],
     rhs: Values,
     options?: Output<T>,
-  ): T;
+  ): NoInfer<T>;
   /** Solves with the Kronecker sum of two square matrices: A X + X B^T = rhs. */
   kroneckerSumSolve<T extends Target = Float64Array>(
     a: Matrix<Values>,
     b: Matrix<Values>,
     rhs: Values,
     options?: Output<T>,
-  ): T;
+  ): NoInfer<T>;
 
-  bandApply<T extends Target = Float64Array>(a: BandMatrix, x: Values, options?: Output<T>): T;
+  bandApply<T extends Target = Float64Array>(a: BandMatrix, x: Values, options?: Output<T>): NoInfer<T>;
   /** Banded LU with row pivoting. Throws if the matrix is singular to working precision. */
   bandLu(a: BandMatrix): Factorization;
   /** The Toeplitz matrix with this first column and first row. Without a row it is symmetric. */
@@ -108,30 +112,30 @@ export interface Kernels {
     signal: Values,
     wavelet: string,
     options?: DecompositionOptions & { readonly out?: readonly T[] },
-  ): T[];
+  ): NoInfer<T>[];
   /** The inverse of `wavedec`. A signal of odd length comes back with one more point. */
   waverec<T extends Target = Float64Array>(
     coefficients: readonly Values[],
     wavelet: string,
     options?: WaveletOptions & Output<T>,
-  ): T;
+  ): NoInfer<T>;
   wavedec2(image: Matrix<Values>, wavelet: string, options?: DecompositionOptions): ImageCoefficients;
   waverec2<T extends Target = Float64Array>(
     coefficients: ImageCoefficients<Matrix<Values>>,
     wavelet: string,
     options?: WaveletOptions & Output<T>,
-  ): Matrix<T>;
+  ): Matrix<NoInfer<T>>;
 
   /** The unnormalised Haar series with these values on 2^J equal cells: 1, then +1 and -1, level by level. */
-  haarCoefficients<T extends Target = Float64Array>(values: Values, options?: Output<T>): T;
+  haarCoefficients<T extends Target = Float64Array>(values: Values, options?: Output<T>): NoInfer<T>;
   /** The cell values of a Haar series. */
-  haarValues<T extends Target = Float64Array>(coefficients: Values, options?: Output<T>): T;
+  haarValues<T extends Target = Float64Array>(coefficients: Values, options?: Output<T>): NoInfer<T>;
   /** The integral of order alpha of a Haar series on [0, 1]: at the cell midpoints in O(N log N), or at given points. */
   haarIntegral<T extends Target = Float64Array>(
     coefficients: Values,
     alpha: number,
     options?: Output<T> & { readonly at?: Values },
-  ): T;
+  ): NoInfer<T>;
   /** H: entry (l, i) is Haar function l at midpoint i. */
   haarMatrix(size: number): Matrix;
   /** Entry (l, i) is the integral of order alpha of Haar function l at midpoint i, or at the given point i. */
