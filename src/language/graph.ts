@@ -75,6 +75,11 @@ export class Graph {
     return this.intern<Literal>(value, { kind: "literal", value: value === 0 ? 0 : value });
   }
 
+  /** A number that was typed. Its text matters only to a graph that keeps track of rounding. */
+  numeral(value: number, _text: string): Literal {
+    return this.literal(value);
+  }
+
   /** A variable unlike every other. Make those of the domain first, in argument order. */
   newVariable(name: string): Variable {
     const index = this.counters.variables++;

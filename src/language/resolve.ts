@@ -152,7 +152,7 @@ class Resolver implements Context {
     const { graph } = this;
     switch (node.kind) {
       case "number":
-        return graph.literal(node.value);
+        return graph.numeral(node.value, this.source.text.slice(node.start, node.end));
       case "name":
         return this.name(node);
       case "group":

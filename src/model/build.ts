@@ -15,9 +15,9 @@ import { checkPowersAreMeant, type Parsed, parseAll, readConditions, readEquatio
 type NamedEntry = Named & { readonly source: Entry };
 
 /** Checks a problem and resolves its texts. `loadCore` must have finished. Conditions are counted by the solvers. */
-export function buildModel(problem: unknown): Model {
+export function buildModel(problem: unknown, graph: Graph = new Graph()): Model {
   const outline = outlineOf(problem);
-  return withReader(new Scope(), new Graph(), (reader) => readModel(reader, outline));
+  return withReader(new Scope(), graph, (reader) => readModel(reader, outline));
 }
 
 function declareNamed({ scope, graph }: Reader, outline: Outline): NamedEntry[] {
