@@ -1,3 +1,6 @@
 export { OndeletteError } from "./errors";
 export { parseProblem } from "./model/parse";
 export type { Problem } from "./model/problem";
+export type { SolveOptions } from "./options";
+export type { Solution } from "./solution/solution";
+export { solve } from "./solve";

@@ -1,12 +1,5 @@
 import { OndeletteError } from "../errors";
-
-/** How far a long solve has come. */
-export interface Progress {
-  /** What the solver is doing, in a few words. */
-  readonly stage: string;
-  /** How much of that stage is done, from 0 to 1, where it is known. */
-  readonly fraction?: number;
-}
+import type { Progress } from "../options";
 
 /** Milliseconds of work between turns of the event loop. */
 const SLICE = 25;

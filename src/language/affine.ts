@@ -1,0 +1,87 @@
+// Expressions that are affine in the variables, and how to compute them without cancellation at a point that is
+// given as an anchor plus an offset: x - 1 at 1 + 1e-30 is then 1e-30, not 0.
+import type { Expr, Variable } from "./expression";
+import type { Graph } from "./graph";
+import { type Rewriter, rewriter } from "./rewrite";
+
+export interface Affine {
+  readonly slopes: ReadonlyMap<Variable, number>;
+  readonly intercept: number;
+}
+
+const forms = new WeakMap<Expr, Affine | null>();
+
+function combine(a: Affine, factorA: number, b?: Affine, factorB = 0): Affine {
+  const slopes = new Map<Variable, number>();
+  for (const [variable, slope] of a.slopes) slopes.set(variable, factorA * slope);
+  for (const [variable, slope] of b?.slopes ?? []) slopes.set(variable, (slopes.get(variable) ?? 0) + factorB * slope);
+  return { slopes, intercept: factorA * a.intercept + factorB * (b?.intercept ?? 0) };
+}
+
+function findAffine(node: Expr): Affine | undefined {
+  if (node.kind === "literal") return { slopes: new Map(), intercept: node.value };
+  if (node.kind === "variable") return { slopes: new Map([[node, 1]]), intercept: 0 };
+  if (node.kind !== "call") return undefined;
+  const [left, right] = node.args;
+  const scaled = (operand: Expr, factor: number): Affine | undefined => {
+    const form = affineForm(operand);
+    return form && combine(form, factor);
+  };
+  if (node.name === "neg") return scaled(left, -1);
+  if (node.name === "div" && right.kind === "literal") return scaled(left, 1 / right.value);
+  if (node.name === "mul" && right.kind === "literal") return scaled(left, right.value);
+  if (node.name === "mul" && left.kind === "literal") return scaled(right, left.value);
+  if (node.name !== "add" && node.name !== "sub") return undefined;
+  const b = affineForm(right);
+  const a = b && affineForm(left);
+  return a && combine(a, 1, b, node.name === "add" ? 1 : -1);
+}
+
+/** The expression as a sum of multiples of variables plus a number, if it is one. */
+export function affineForm(node: Expr): Affine | undefined {
+  if (node.hasUnknown) return undefined;
+  let form = forms.get(node);
+  if (form === undefined) {
+    form = findAffine(node) ?? null;
+    forms.set(node, form);
+  }
+  return form ?? undefined;
+}
+
+/** `residue` is what rounding dropped from the offset of a variable of integration. */
+export type Part = "anchor" | "offset" | "residue";
+
+export function partSlot(graph: Graph, part: Part, variable: Variable): Expr {
+  return graph.slot(`${part}:${variable.index}`);
+}
+
+function sumOfParts(graph: Graph, form: Affine, part: Part): Expr {
+  return graph.sum([...form.slopes].map(([variable, slope]) => graph.scale(slope, partSlot(graph, part, variable))));
+}
+
+/** The anchor and the offset of the point that an expression stands for. */
+export function anchoredPair(graph: Graph, node: Expr): [Expr, Expr] {
+  const form = affineForm(node);
+  if (!form || form.slopes.size === 0) return [node, graph.zero];
+  const anchors = sumOfParts(graph, form, "anchor");
+  const anchor = graph.call("affine", graph.one, graph.literal(form.intercept), anchors, graph.zero);
+  return [form.intercept === 0 ? anchors : anchor, sumOfParts(graph, form, "offset")];
+}
+
+/** Rewrites the affine terms and comparisons in the pointwise part of expressions to read anchors and offsets. */
+export function anchorAffineTerms(graph: Graph, integrated?: Variable): Rewriter {
+  const anchored = (node: Expr): Expr | undefined => {
+    const form = affineForm(node);
+    if (!form || (form.intercept === 0 && form.slopes.size < 2)) return undefined;
+    const [anchors, offsets] = [sumOfParts(graph, form, "anchor"), sumOfParts(graph, form, "offset")];
+    const value = graph.call("affine", graph.one, graph.literal(form.intercept), anchors, offsets);
+    if (!integrated) return value;
+    return graph.add(value, graph.scale(form.slopes.get(integrated) ?? 0, partSlot(graph, "residue", integrated)));
+  };
+  return rewriter(graph, (node) => {
+    if (node.kind !== "call" || node.free.length === 0) return node;
+    if (node.name !== "less" && node.name !== "lessEqual") return anchored(node);
+    const difference = anchored(graph.sub(node.args[0], node.args[1]));
+    return difference && graph.call(node.name, difference, graph.zero);
+  });
+}

@@ -1,0 +1,87 @@
+import { OndeletteError } from "./errors";
+import { didYouMean } from "./language/suggest";
+
+/** How far a long solve has come. */
+export interface Progress {
+  /** What the solver is doing, in a few words. */
+  readonly stage: string;
+  /** How much of that stage is done, from 0 to 1, where it is known. */
+  readonly fraction?: number;
+}
+
+/** How to solve. These override the problem's `[solver]`. */
+export interface SolveOptions {
+  /** For every unknown, the largest error over the domain, relative to its largest magnitude. Default 1e-8. */
+  tol?: number;
+  /** An absolute error that is allowed on top of `tol`. Default 0. */
+  atol?: number;
+  /** `"auto"` (the default) adapts until `tol` holds, or throws. A named scheme runs at the resolution given. */
+  method?: string;
+  /** `false` skips a named scheme's error estimate, and leaves NaN. */
+  estimate?: boolean;
+  /** How many eigenvalues to find. Default 6. */
+  modes?: number;
+  /** Finds the eigenvalues nearest to this number, in place of the lowest. */
+  near?: number;
+  /** Interrupts the solve, which then throws `"aborted"`. */
+  signal?: AbortSignal;
+  /** Called now and then during a long solve. */
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Checked options, with their defaults filled in. */
+export type Settings = Readonly<SolveOptions & Required<Pick<SolveOptions, keyof typeof DEFAULTS>>>;
+
+const DEFAULTS = { tol: 1e-8, atol: 0, method: "auto", estimate: true, modes: 6 };
+
+/** What an option must be, in words, and the test of it. */
+type Check = readonly [wanted: string, accepts: (value: unknown) => boolean];
+
+function numberWhere(wanted: string, accepts: (value: number) => boolean): Check {
+  return [wanted, (value) => typeof value === "number" && Number.isFinite(value) && accepts(value)];
+}
+
+function wholeNumber(least: number, most: number): Check {
+  return numberWhere(`a whole number from ${least} to ${most}`, (n) => Number.isInteger(n) && n >= least && n <= most);
+}
+
+const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
+  tol: numberWhere("a number above 0 and below 1", (tol) => tol > 0 && tol < 1),
+  atol: numberWhere("a number that is not negative", (atol) => atol >= 0),
+  method: ["the name of a method", (value) => typeof value === "string"],
+  estimate: ["true or false", (value) => typeof value === "boolean"],
+  modes: wholeNumber(1, 500),
+  near: numberWhere("a number", () => true),
+  signal: ["an AbortSignal", (value) => typeof value === "object" && value !== null && "aborted" in value],
+  onProgress: ["a function", (value) => typeof value === "function"],
+};
+
+function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, 80));
+  return typeof value === "object" && value !== null ? "an object" : String(value).slice(0, 80);
+}
+
+/** Merges tables of options, later ones winning. */
+export function settingsFrom(...tables: readonly unknown[]): Settings {
+  const settings: Record<string, unknown> = { ...DEFAULTS };
+  for (const table of tables) {
+    if (table === undefined) continue;
+    if (typeof table !== "object" || table === null || Array.isArray(table)) {
+      throw new OndeletteError("syntax", "Options are an object, such as { tol: 1e-10 }.");
+    }
+    for (const [name, value] of Object.entries(table)) {
+      if (!Object.hasOwn(CHECKS, name)) {
+        throw new OndeletteError(
+          "syntax",
+          `There is no option ${describe(name)}.${didYouMean(name, Object.keys(CHECKS))}`,
+        );
+      }
+      if (value === undefined) continue;
+      const [wanted, accepts] = CHECKS[name as keyof SolveOptions];
+      if (!accepts(value))
+        throw new OndeletteError("syntax", `The option ${name} must be ${wanted}, not ${describe(value)}.`);
+      settings[name] = value;
+    }
+  }
+  return settings as unknown as Settings;
+}

@@ -1,0 +1,72 @@
+import { readerOf } from "../bases/expansion";
+import { OndeletteError } from "../errors";
+import type { Model } from "../model/model";
+import type { Outcome } from "../solvers/outcome";
+import { type At, evaluateExpression } from "./evaluate";
+
+/** What a solve took. */
+export interface Stats {
+  /** The solver or the named scheme that ran. */
+  readonly method: string;
+  /** The size of the discrete problem. */
+  readonly unknowns: number;
+  readonly cells: number;
+  readonly newtonSteps: number;
+  /** Milliseconds, from text to answer. */
+  readonly time: number;
+}
+
+/** The answer to a problem. There is nothing to free, and later solves never disturb it. */
+export interface Solution {
+  /** An estimate of the error, in the measure of `tol`. */
+  readonly errorEstimate: number;
+  readonly stats: Stats;
+  /** What should be known of this result, such as a discontinuity at a corner. */
+  readonly notes: readonly string[];
+  /** Real parts of the eigenvalues; empty unless this is an eigenproblem. */
+  readonly eigenvalues: Float64Array;
+  readonly eigenvaluesImag: Float64Array;
+  /** Any expression of the language, at a point or, with arrays, point by point. */
+  evaluate(expression: string, at?: Readonly<Record<string, number>>): number;
+  evaluate(expression: string, at: Readonly<Record<string, number | ArrayLike<number>>>): Float64Array;
+  /** Eigenfunction `index`, from 0, scaled so that its value of largest magnitude is 1. */
+  mode(index: number): Solution;
+}
+
+/** What lies behind a solution, for the rest of this package. */
+export interface Contents {
+  readonly model: Model;
+  readonly outcome: Outcome;
+}
+
+const contents = new WeakMap<Solution, Contents>();
+
+export function contentsOf(solution: Solution): Contents | undefined {
+  return contents.get(solution);
+}
+
+export function createSolution(model: Model, outcome: Outcome, time: number): Solution {
+  const { errorEstimate, method, unknowns, cells, newtonSteps, notes = [], spectrum } = outcome;
+  const evaluate = (expression: string, at?: At): number | Float64Array =>
+    evaluateExpression(model, readerOf(outcome.expansion), expression, at);
+  const solution: Solution = {
+    errorEstimate,
+    stats: { method, unknowns, cells, newtonSteps, time },
+    notes,
+    eigenvalues: new Float64Array(spectrum?.real ?? []),
+    eigenvaluesImag: new Float64Array(spectrum?.imag ?? []),
+    evaluate: evaluate as Solution["evaluate"],
+    mode(index) {
+      if (!spectrum) throw new OndeletteError("ill-posed", "Only an eigenproblem has modes. Name its eigenvalue.");
+      if (!Number.isInteger(index) || index < 0 || index >= spectrum.real.length) {
+        throw new OndeletteError(
+          "ill-posed",
+          `The modes are numbered 0 to ${spectrum.real.length - 1}. Ask for more with the option modes.`,
+        );
+      }
+      return createSolution(model, { ...outcome, expansion: spectrum.modes[index] }, time);
+    },
+  };
+  contents.set(solution, { model, outcome });
+  return solution;
+}

@@ -1,0 +1,31 @@
+import { loadCore, withCore } from "./core/load";
+import { OndeletteError } from "./errors";
+import { buildModel } from "./model/build";
+import type { Problem } from "./model/problem";
+import { type SolveOptions, settingsFrom } from "./options";
+import { createSolution, type Solution } from "./solution/solution";
+import { Monitor } from "./solvers/monitor";
+import { GaveUp, type Outcome, type Task } from "./solvers/outcome";
+
+function dispatch({ model, settings }: Task): Promise<Outcome> {
+  if (settings.method !== "auto") throw new OndeletteError("syntax", `There is no method "${settings.method}".`);
+  throw new OndeletteError("unsupported", `Problems in ${model.axes.length} variables are not supported.`);
+}
+
+/** Solves a problem, to within `options.tol`, or throws an `OndeletteError` that says why not. */
+export async function solve(problem: Problem, options?: SolveOptions): Promise<Solution> {
+  await loadCore();
+  const started = performance.now();
+  const model = buildModel(problem);
+  const settings = settingsFrom(problem.solver, options);
+  const monitor = new Monitor(settings.signal, settings.onProgress);
+  monitor.throwIfAborted();
+  try {
+    const outcome = await withCore((core) => dispatch({ model, settings, core, monitor }));
+    return createSolution(model, outcome, performance.now() - started);
+  } catch (error) {
+    if (error instanceof GaveUp && error.attempt)
+      error.best = createSolution(model, error.attempt, performance.now() - started);
+    throw error;
+  }
+}

@@ -1,0 +1,156 @@
+import { distance, type Positions } from "../../bases/mesh";
+import { dependsOn, type Expr, type Integral, nodesOf } from "../../language/expression";
+import type { Graph } from "../../language/graph";
+import { rewriter, valueAt } from "../../language/rewrite";
+import { termSizes } from "../../language/terms";
+import { crossedEdges, crossingsOf, orderedCuts, suspectPoints } from "./cuts";
+import type { Cut, Nodes } from "./panels";
+import { Place } from "./place";
+import { type Coordinate, coordinateAt, gather, type Points } from "./points";
+import { type Compiler, type Context, type Leaf, Program, type Sink } from "./program";
+import { adaptiveNodes } from "./quadrature";
+
+interface Rule {
+  readonly points: Points;
+  readonly owner: Int32Array;
+  /** Negative where the limits are reversed, and NaN where one is not a number. */
+  readonly weight: Float64Array;
+  readonly signs: Float64Array;
+}
+
+/**
+ * The integrand with each factor that is a function of the unknowns alone replaced by a number, if no unknown is left
+ * then. A rule that suits this kernel suits every iterate, because the unknowns are smooth between cuts.
+ */
+function kernelOf(graph: Graph, { body, variable }: Integral): Expr | undefined {
+  let count = 0;
+  const onlyThroughFields = (node: Expr): boolean =>
+    !nodesOf([node], ({ kind }) => kind !== "field").some(
+      (part) =>
+        part === variable ||
+        part.kind === "integral" ||
+        (part.kind === "call" && /less|abs|sign|min|max|floor|div|sqrt|log/.test(part.name)),
+    );
+  const kernel = rewriter(graph, (node, rewrite) => {
+    if (!node.hasUnknown) return node;
+    // Distinct irrational numbers keep the kernels of two terms from cancelling.
+    if (!dependsOn(node, variable) || onlyThroughFields(node)) return graph.literal(Math.sqrt(2 + Math.PI * count++));
+    if (node.kind !== "call") return node;
+    const [a, b] = node.args;
+    if (node.name === "div") return b.hasUnknown ? node : graph.div(rewrite(a), b);
+    if (node.name === "select") return a.hasUnknown ? node : undefined;
+    return ["add", "sub", "mul", "neg"].includes(node.name) ? undefined : node;
+  })(body);
+  return kernel.hasUnknown ? undefined : kernel;
+}
+
+/** An integral at many points at once, by adaptive quadrature. */
+export class IntegralLeaf implements Leaf {
+  private readonly body: Program;
+  private readonly guide: Program;
+  private readonly limits: readonly [Place, Place];
+  private readonly suspects: readonly Place[];
+  private readonly crossings: readonly { readonly axis: number; readonly slope: number; readonly intercept: Place }[];
+  /** Whether the rule is the same for every iterate. */
+  private readonly fixed: boolean;
+  private readonly rules = new WeakMap<Points, Rule>();
+
+  /** With `iterated`, the integral is evaluated again and again for changing unknowns. */
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly node: Integral,
+    iterated: boolean,
+  ) {
+    const { graph } = compiler;
+    const place = (at: Expr): Place => new Place(compiler, at);
+    const outer = (at: Expr): boolean => at.free.every((index) => node.free.includes(index));
+    const crossings = crossingsOf(graph, node).filter(({ intercept }) => outer(intercept));
+    this.limits = [place(node.from), place(node.to)];
+    this.suspects = suspectPoints(graph, node).filter(outer).map(place);
+    this.crossings = crossings.map((crossing) => ({ ...crossing, intercept: place(crossing.intercept) }));
+    const places = [...this.limits, ...this.suspects, ...this.crossings.map(({ intercept }) => intercept)];
+    const kernel = iterated && !places.some((at) => at.node.hasUnknown) ? kernelOf(graph, node) : undefined;
+    const guide = kernel ?? node.body;
+    this.fixed = kernel !== undefined;
+    this.body = new Program(compiler, [node.body], node.variable);
+    this.guide = new Program(compiler, [guide, termSizes(graph)(guide)], node.variable);
+  }
+
+  values(context: Context, points: Points): Float64Array {
+    const { points: inner, owner, weight, signs } = this.ruleFor(context, points, !this.fixed);
+    const [integrand] = this.body.run(context, inner);
+    const sums = new Float64Array(points.count);
+    for (let k = 0; k < owner.length; k++) sums[owner[k]] += weight[k] * integrand[k];
+    return sums.map((sum, i) => sum * signs[i]);
+  }
+
+  pullBack(context: Context, points: Points, weights: Float64Array, rows: Int32Array, sink: Sink): void {
+    const { points: inner, owner, weight, signs } = this.ruleFor(context, points, false);
+    const innerWeights = weight.map((size, k) => size * signs[owner[k]] * weights[owner[k]]);
+    this.body.pullBack(
+      context,
+      inner,
+      innerWeights,
+      owner.map((i) => rows[i]),
+      sink,
+    );
+    const { graph } = this.compiler;
+    this.limits.forEach((limit, side) => {
+      const rate = (): Expr =>
+        graph.scale(2 * side - 1, valueAt(graph, this.node.body, this.node.variable, limit.node));
+      limit.pullBack(rate, context, points, weights, rows, sink);
+    });
+  }
+
+  private ruleFor(context: Context, points: Points, afresh: boolean): Rule {
+    const known = afresh ? undefined : this.rules.get(points);
+    if (known) return known;
+    const { cuts, signs } = this.cutsFor(context, points);
+    const guide = (nodes: Nodes): Float64Array[] => this.guide.run(context, this.innerPoints(points, nodes));
+    const nodes = adaptiveNodes(cuts, guide, context.panelPoints, this.node.variable.name);
+    const rule = { points: this.innerPoints(points, nodes), owner: nodes.owner, weight: nodes.weight, signs };
+    this.rules.set(points, rule);
+    return rule;
+  }
+
+  private cutsFor(context: Context, points: Points): { cuts: Cut[][]; signs: Float64Array } {
+    const cutAt = ({ anchor, offset }: Positions, i: number): Cut => ({
+      anchor: anchor[i],
+      offset: offset[i],
+      suspect: true,
+    });
+    const [from, to, ...suspects] = [...this.limits, ...this.suspects].map((place) => place.positions(context, points));
+    const crossings = this.crossings.map(({ axis, slope, intercept }) => ({
+      slope,
+      edges: context.reader.edges(axis),
+      intercepts: intercept.positions(context, points),
+    }));
+    const signs = new Float64Array(points.count);
+    const cuts = Array.from(signs, (_, i) => {
+      const length = distance(to.anchor[i], to.offset[i], from.anchor[i], from.offset[i]);
+      signs[i] = Number.isFinite(length) ? Math.sign(length) : Number.NaN;
+      if (!signs[i]) return [];
+      const [low, high] = length > 0 ? [cutAt(from, i), cutAt(to, i)] : [cutAt(to, i), cutAt(from, i)];
+      const edges = crossings.flatMap(({ edges, slope, intercepts }) =>
+        crossedEdges(edges, slope, cutAt(intercepts, i), low, high),
+      );
+      return orderedCuts(low, high, [...edges, ...suspects.map((positions) => cutAt(positions, i))]);
+    });
+    return { cuts, signs };
+  }
+
+  private innerPoints(outer: Points, nodes: Nodes): Points {
+    const coordinates = new Map<number, Coordinate>();
+    for (const [index, { anchor, offset, value }] of outer.coordinates) {
+      if (!this.node.body.free.includes(index)) continue;
+      const { owner } = nodes;
+      coordinates.set(index, {
+        anchor: gather(anchor, owner),
+        offset: gather(offset, owner),
+        value: gather(value, owner),
+      });
+    }
+    coordinates.set(this.node.variable.index, { ...coordinateAt(nodes), residue: nodes.residue });
+    return { count: nodes.owner.length, coordinates };
+  }
+}

@@ -1,0 +1,56 @@
+// What every solver is given, and what it hands back.
+import type { Expansion } from "../bases/expansion";
+import type { Core } from "../core/core";
+import { OndeletteError } from "../errors";
+import type { Model } from "../model/model";
+import type { Settings } from "../options";
+import type { Monitor } from "./monitor";
+
+export interface Task {
+  readonly model: Model;
+  readonly settings: Settings;
+  /** This solve's own instance. */
+  readonly core: Core;
+  readonly monitor: Monitor;
+}
+
+export interface Outcome {
+  /** For an eigenproblem, its first mode. */
+  readonly expansion: Expansion;
+  readonly errorEstimate: number;
+  /** Which solver or scheme ran. */
+  readonly method: string;
+  /** The size of the discrete problem. */
+  readonly unknowns: number;
+  readonly cells: number;
+  readonly newtonSteps: number;
+  /** What the user should know of the result, such as a discontinuity at a corner. */
+  readonly notes?: readonly string[];
+  readonly spectrum?: {
+    readonly real: Float64Array;
+    readonly imag: Float64Array;
+    readonly modes: readonly Expansion[];
+  };
+}
+
+/** A solver gave up. `solve` turns the attempt into the error's `best`. */
+export class GaveUp extends OndeletteError {
+  readonly #attempt: Outcome | undefined;
+
+  constructor(message: string, attempt?: Outcome) {
+    super("no-convergence", message);
+    this.#attempt = attempt;
+  }
+
+  get attempt(): Outcome | undefined {
+    return this.#attempt;
+  }
+}
+
+/** A number as messages show it. */
+export function shown(value: number, digits = 6): string {
+  const rounded = Number(value.toPrecision(digits));
+  return rounded !== 0 && (Math.abs(rounded) < 1e-4 || Math.abs(rounded) >= 1e7)
+    ? rounded.toExponential()
+    : `${rounded}`;
+}
