@@ -2,6 +2,7 @@
 // packing: two rows of A stay in the first-level cache while a packed block of B streams past from the second.
 import { at, clear, get, set } from "../memory";
 import { PACKING_SIZE, packingArea } from "../workspace";
+import { packedTiles } from "./packed-tiles";
 import { laneSums } from "./simd";
 import { narrowTiles, wideTiles } from "./tiles";
 import { addScaled, dot, setScaled } from "./vector";
@@ -98,8 +99,12 @@ export function matmulStrided(
         const a1 = i + 1 < m ? at(a0, aRowStep) : a0;
         const c1 = i + 1 < m ? at(c0, cStride) : c0;
         if (packed) touch(width, c0, c1);
-        if (packed && aColumnStep === 1) touch(depth, a0, a1);
-        if (strips > 0) wideTiles(strips, depth, alpha, a0, a1, aStep, block, bStep, stripStep, keep, c0, c1);
+        if (packed && aColumnStep === 1) {
+          touch(depth, a0, a1);
+          packedTiles(strips, depth, alpha, a0, a1, block, keep, c0, c1);
+        } else if (strips > 0) {
+          wideTiles(strips, depth, alpha, a0, a1, aStep, block, bStep, stripStep, keep, c0, c1);
+        }
         if (width & 7) {
           narrowTiles(width, depth, alpha, a0, a1, aStep, edge, bStep, keep, at(c0, 8 * strips), at(c1, 8 * strips));
         }

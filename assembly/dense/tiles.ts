@@ -6,7 +6,7 @@
 import { addProduct } from "./simd";
 
 /** Writes alpha sum + beta C to two entries of each row. */
-function finish(upper: v128, lower: v128, alpha: f64, beta: f64, c0: usize, c1: usize): void {
+export function finish(upper: v128, lower: v128, alpha: f64, beta: f64, c0: usize, c1: usize): void {
   let first = f64x2.mul(upper, f64x2.splat(alpha));
   let second = f64x2.mul(lower, f64x2.splat(alpha));
   if (beta !== 0) {

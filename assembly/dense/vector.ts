@@ -34,9 +34,16 @@ export function dot(n: i32, x: usize, y: usize): f64 {
 
 /** The largest magnitude, or NaN if there is one. */
 export function maxAbs(n: i32, x: usize): f64 {
-  let largest: f64 = 0;
-  for (let i = 0; i < n; i++) largest = max(largest, abs(get(x, i)));
-  return largest;
+  // WebAssembly's max is slow because it passes NaN on, so take the plain one and look for NaN apart.
+  let pair = f64x2.splat(0);
+  let unordered = pair;
+  for (let i = 0; i + 1 < n; i += 2) {
+    const sizes = f64x2.abs(v128.load(at(x, i)));
+    pair = f64x2.pmax(pair, sizes);
+    unordered = v128.or(unordered, f64x2.ne(sizes, sizes));
+  }
+  if (v128.any_true(unordered)) return NaN;
+  return max(max(f64x2.extract_lane(pair, 0), f64x2.extract_lane(pair, 1)), n > 0 ? abs(get(x, n - 1)) : 0);
 }
 
 /** y = |x|, entry by entry; the two may be the same array. */
