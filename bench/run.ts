@@ -7,6 +7,11 @@ import { fileURLToPath } from "node:url";
 import { type Row, type Rows, rounded } from "./harness";
 
 const IN_THIS_PROCESS = "--in-this-process";
+/**
+ * By default glibc sometimes returns a freed result to the system, and the next one pays a page fault for every 4 kB.
+ * In a virtual machine that made the same call up to ten times slower, for us and for NumPy alike. Peers inherit this.
+ */
+const KEEP_FREED_MEMORY = { MALLOC_MMAP_THRESHOLD_: String(2 ** 25), MALLOC_TRIM_THRESHOLD_: String(2 ** 30) };
 
 function line({ work, detail, measured, unit, atLeast, atMost }: Row): string {
   const bounds = [
@@ -36,7 +41,11 @@ function runAll(asked: string[]): void {
   for (const name of asked.length > 0 ? asked : names) {
     // A process for each, so that none inherits another's heap or compiled code.
     const command = [...process.execArgv, fileURLToPath(import.meta.url), IN_THIS_PROCESS, name];
-    if (spawnSync(process.execPath, command, { stdio: "inherit" }).status === 0) continue;
+    if (
+      spawnSync(process.execPath, command, { stdio: "inherit", env: { ...KEEP_FREED_MEMORY, ...process.env } })
+        .status === 0
+    )
+      continue;
     console.log(`| ${name} | see the error above | | | FAILED |`);
     process.exitCode = 1;
   }

@@ -44,11 +44,22 @@ function reversedPair(address: usize): v128 {
   return v128.shuffle<f64>(pair, pair, 1, 0);
 }
 
-/** Coefficients per call of the inner loops, so that V8 can move them to its fast tier during one long transform. */
+/**
+ * Coefficients per call of the inner loops, so that V8 can move them to its fast tier during one long transform.
+ * They are exported from the module only to keep the optimiser from inlining them.
+ */
 const RUN: i32 = 2048;
 
 /** `count` coefficients, a multiple of four, whose windows lie inside a contiguous signal and start at `x`. */
-function analyseInside(count: i32, x: usize, taps: i32, low: usize, high: usize, smooth: usize, detail: usize): void {
+export function analyseInside(
+  count: i32,
+  x: usize,
+  taps: i32,
+  low: usize,
+  high: usize,
+  smooth: usize,
+  detail: usize,
+): void {
   for (const end = at(smooth, count); smooth < end; x += 64, smooth += 32, detail += 32) {
     let s0 = f64x2.splat(0);
     let s1 = s0;
@@ -85,6 +96,22 @@ function analyseInside(count: i32, x: usize, taps: i32, low: usize, high: usize,
   }
 }
 
+/** analyseInside for two taps, where the filters stay in registers. */
+export function analysePairs(count: i32, x: usize, low: usize, high: usize, smooth: usize, detail: usize): void {
+  const l0 = v128.load64_splat(low);
+  const l1 = v128.load64_splat(low, 8);
+  const h0 = v128.load64_splat(high);
+  const h1 = v128.load64_splat(high, 8);
+  for (let j: usize = 0; j < at(0, count); j += 16) {
+    const first = v128.load(x + 2 * j);
+    const second = v128.load(x + 2 * j, 16);
+    const even = v128.shuffle<f64>(first, second, 0, 2);
+    const odd = v128.shuffle<f64>(first, second, 1, 3);
+    v128.store(smooth + j, addProduct(f64x2.mul(l0, odd), l1, even));
+    v128.store(detail + j, addProduct(f64x2.mul(h0, odd), h1, even));
+  }
+}
+
 /** One filter's output for the window from place `start`, anywhere; each point is a row of `inner` numbers. */
 function analyseAt(start: i32, n: i32, inner: i32, x: usize, taps: i32, filter: usize, mode: i32, out: usize): void {
   clear(out, inner);
@@ -113,7 +140,9 @@ export function dwt(
     for (let k = 0; k < count; ) {
       const start = 2 * k - before;
       const inside = inner === 1 && start >= 0 ? min(RUN, ((n - taps - start) >> 1) + 1) & ~3 : 0;
-      if (inside > 0) {
+      if (inside > 0 && taps === 2) {
+        analysePairs(inside, at(x, start), low, high, at(smooth, k), at(detail, k));
+      } else if (inside > 0) {
         analyseInside(inside, at(x, start), taps, low, high, at(smooth, k), at(detail, k));
       } else {
         analyseAt(start, n, inner, x, taps, low, mode, at(smooth, k * inner));
@@ -128,7 +157,15 @@ export function dwt(
 }
 
 /** `pairs` pairs of points, an even number; the last coefficients that the first pair draws on are at the addresses. */
-function rebuildInside(pairs: i32, smooth: usize, detail: usize, taps: i32, low: usize, high: usize, x: usize): void {
+export function rebuildInside(
+  pairs: i32,
+  smooth: usize,
+  detail: usize,
+  taps: i32,
+  low: usize,
+  high: usize,
+  x: usize,
+): void {
   for (const end = at(x, 2 * pairs); x < end; x += 32, smooth += 16, detail += 16) {
     let s0 = f64x2.splat(0);
     let s1 = s0;

@@ -8,6 +8,7 @@ import type { WaveletMode } from "./types";
 const MODES: readonly WaveletMode[] = ["zero", "symmetric", "periodization"];
 /** No signal that fits the memory has anything left to split beyond this. */
 const DEEPEST_LEVEL = 64;
+const PIECE = 2 ** 14;
 
 /** One level of a wavelet transform, along the middle axis of an outer by n by inner array. */
 export class FilterBank {
@@ -52,8 +53,37 @@ export class FilterBank {
   }
 
   split(outer: number, n: number, inner: number, x: Vector, smooth: Vector, detail: Vector): void {
-    const [low, high] = this.upload(this.analysis);
-    this.core.kernels.dwt(outer, n, inner, x.address, this.taps, low, high, this.mode, smooth.address, detail.address);
+    this.core.scoped(() => {
+      const [low, high] = this.upload(this.analysis);
+      this.core.kernels.dwt(
+        outer,
+        n,
+        inner,
+        x.address,
+        this.taps,
+        low,
+        high,
+        this.mode,
+        smooth.address,
+        detail.address,
+      );
+    });
+  }
+
+  /** Whether `splitPiecewise` can take this signal: two taps never reach from one piece into the next. */
+  canSplitPiecewise(signal: unknown): signal is Float64Array {
+    return this.taps === 2 && signal instanceof Float64Array;
+  }
+
+  /** Splits a signal that is outside the core, copying in a piece at a time so that the copy never leaves the cache. */
+  splitPiecewise(signal: Float64Array, smooth: Vector, detail: Vector): void {
+    for (let start = 0; start < signal.length; start += PIECE) {
+      this.core.scoped(() => {
+        const piece = this.core.upload(signal.subarray(start, start + PIECE));
+        const count = this.splitLength(piece.length);
+        this.split(1, piece.length, 1, piece, smooth.part(start / 2, count), detail.part(start / 2, count));
+      });
+    }
   }
 
   /** Rebuilds the first n points of each line from `count` coefficients in each channel. */

@@ -28,7 +28,8 @@ export function onHost<T>(allocate: () => T): T {
 }
 
 export function download(vector: Vector): Float64Array {
-  return onHost(() => vector.data.slice());
+  // Unlike slice, the constructor does not first fill the copy with zeros.
+  return onHost(() => new Float64Array(vector.data));
 }
 
 export function createBuffer(heap: Heap, contents: number | ArrayLike<number>): CoreBuffer {
@@ -116,9 +117,14 @@ export function checkTarget(heap: Heap, name: string, out: Target | undefined, l
   lengthOf(heap, name, out, length);
 }
 
-/** Where a kernel should write: straight into `out` if that is a buffer and no input, else into scratch. */
+/** The block of `out`, if a kernel can write straight into it: it is a buffer, and no input. */
+export function directTarget(out: Target | undefined, inputs: readonly Values[]): Vector | undefined {
+  return out === undefined || inputs.includes(out) ? undefined : buffers.get(out)?.block;
+}
+
+/** Where a kernel should write its result. */
 export function resultSpace(heap: Heap, length: number, out: Target | undefined, inputs: readonly Values[]): Vector {
-  return (out && !inputs.includes(out) && buffers.get(out)?.block) || heap.core.scratch(length);
+  return directTarget(out, inputs) ?? heap.core.scratch(length);
 }
 
 /** Hands a finished result over, in `out` or a new array. */

@@ -2,7 +2,7 @@ import type { Vector } from "../core/core";
 import type { Heap } from "../core/heap";
 import { checkList, checkOptions, invalid } from "./checks";
 import { FilterBank } from "./filter-bank";
-import { checkMatrix, checkTarget, deliver, download, input, inputCopy, lengthOf } from "./operands";
+import { checkMatrix, checkTarget, deliver, directTarget, download, input, inputCopy, lengthOf } from "./operands";
 import type { DecompositionOptions, ImageCoefficients, Matrix, Output, Target, Values, WaveletOptions } from "./types";
 
 export function wavedec<T extends Target>(
@@ -26,15 +26,21 @@ export function wavedec<T extends Target>(
     for (const [i, length] of resultLengths.entries()) checkTarget(heap, `out[${i}]`, out[i], length);
   }
   return heap.run(() => {
-    const results: Vector[] = [];
-    let x = input(heap, signal);
+    // Each detail is handed over while it is in the cache, and three arrays serve all levels.
+    const room = lengths.length > 1 ? Math.max(...resultLengths) : 0;
+    const [even, odd, spare] = [0, 1, 2].map(() => core.scratch(room));
+    const details: T[] = [];
+    let x: Vector | undefined;
     for (let level = lengths.length - 2; level >= 0; level--) {
-      const [smooth, detail] = [core.scratch(lengths[level]), core.scratch(lengths[level])];
-      bank.split(1, x.length, 1, x, smooth, detail);
-      results.unshift(detail);
+      const smooth = (level % 2 === 0 ? even : odd).part(0, lengths[level]);
+      const target = out?.[level + 1];
+      const detail = directTarget(target, [signal]) ?? spare.part(0, lengths[level]);
+      if (x === undefined && bank.canSplitPiecewise(signal)) bank.splitPiecewise(signal, smooth, detail);
+      else bank.split(1, lengths[level + 1], 1, x ?? input(heap, signal), smooth, detail);
+      details.unshift(deliver<T>(detail, target));
       x = smooth;
     }
-    return [x, ...results].map((result, i) => deliver<T>(result, out?.[i]));
+    return [deliver<T>(x ?? input(heap, signal), out?.[0]), ...details];
   });
 }
 

@@ -46,6 +46,17 @@ it("a transform can stay in buffers from end to end", () => {
   expectClose(k.waverec(out, "db4", { out: signal }).read(), noise(5000), 1e-14);
 });
 
+it("a long typed array, which is copied in by pieces, transforms as a plain array does", () => {
+  const signal = noise(2 ** 15 + 1);
+  for (const mode of MODES) {
+    expectClose(
+      k.wavedec(signal, "haar", { mode }).flatMap((part) => [...part]),
+      k.wavedec([...signal], "haar", { mode }).flatMap((part) => [...part]),
+      1e-14,
+    );
+  }
+});
+
 it("unknown names and mismatched coefficients are refused", () => {
   expectRefusal(() => k.wavedec([1, 2], "db39"), /no wavelet "db39".*db38/, "unsupported");
   expectRefusal(() => k.wavedec([1, 2], "constructor"), /no wavelet/, "unsupported");
