@@ -108,11 +108,12 @@ export function crossedEdges(edges: Positions, slope: number, intercept: Cut, lo
 
 /** The limits and the distinct cuts between them, in order. Of two at one place, the suspect one stays. */
 export function orderedCuts(low: Cut, high: Cut, inside: readonly Cut[]): Cut[] {
+  const within = inside.filter((cut) => compare(cut, low) >= 0 && compare(cut, high) <= 0).sort(compare);
   const cuts = [low];
-  for (const cut of inside.filter((cut) => compare(cut, low) > 0 && compare(cut, high) < 0).sort(compare)) {
-    if (compare(cut, cuts[cuts.length - 1]) > 0) cuts.push(cut);
-    else if (cut.suspect) cuts[cuts.length - 1] = cut;
+  for (const cut of [...within, high]) {
+    const last = cuts[cuts.length - 1];
+    if (compare(cut, last) > 0) cuts.push(cut);
+    else if (cut.suspect && !last.sharp) cuts[cuts.length - 1] = cut;
   }
-  cuts.push(high);
   return cuts;
 }

@@ -134,7 +134,10 @@ export class IntegralLeaf implements Leaf {
       const edges = crossings.flatMap(({ edges, slope, intercepts }) =>
         crossedEdges(edges, slope, cutAt(intercepts, i), low, high),
       );
-      return orderedCuts(low, high, [...edges, ...suspects.map((positions) => cutAt(positions, i))]);
+      return orderedCuts(low, high, [
+        ...edges,
+        ...suspects.map((positions) => ({ ...cutAt(positions, i), sharp: true })),
+      ]);
     });
     return { cuts, signs };
   }

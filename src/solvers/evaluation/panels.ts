@@ -9,6 +9,8 @@ export interface Cut {
   readonly offset: number;
   /** Whether the integrand may be singular here. */
   readonly suspect: boolean;
+  /** Whether this is the root of an affine term of the integrand, which then knows its distance from here exactly. */
+  readonly sharp?: boolean;
 }
 
 /** Quadrature points, each belonging to one of the integrals. */

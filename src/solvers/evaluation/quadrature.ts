@@ -116,12 +116,14 @@ class Judge {
       const density = [scaled[count] / length, scaled[0] / length, scaled[count + 1] / length];
       this.refined.push(...closeApproach(panel, density, nodes[0], allowed, this.name));
     } else if (panel.depth < DEEPEST) {
-      const blamed = (side: number): boolean => objects(side) && !(miss(side) < miss(1 - side) / 4);
       // A true singularity differs between the two probes. One that rounding has flattened is merely huge at both.
       const blurred = (side: number): boolean =>
         !Number.isFinite(miss(side)) ||
-        (scaled[count + side] === scaled[count + 2 + side] && miss(side) > 100 * Math.abs(checks[4 + side]));
-      this.refined.push(...split(panel, [blamed(0), blamed(1)], [blurred(0), blurred(1)]));
+        (panel.kind === "straight" &&
+          !(side ? panel.right : panel.left).sharp &&
+          scaled[count + side] === scaled[count + 2 + side] &&
+          miss(side) > 100 * Math.abs(checks[4 + side]));
+      this.refined.push(...split(panel, [objects(0), objects(1)], [blurred(0), blurred(1)]));
     } else if (tail <= 1e3 * allowed) this.accepted.push(panel);
     else {
       const cure = "it cannot be resolved there. If it can be integrated, split the integral at that point.";
