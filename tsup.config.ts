@@ -1,12 +1,39 @@
-import { copyFile } from "node:fs/promises";
+import { copyFile, readFile, writeFile } from "node:fs/promises";
 import { defineConfig } from "tsup";
 
-export default defineConfig({
-  entry: { index: "src/index.ts", kernels: "src/kernels/index.ts" },
-  format: ["esm", "cjs"],
-  target: "es2022",
-  platform: "neutral",
-  dts: true,
-  clean: true,
-  onSuccess: () => copyFile("build/core.wasm", "dist/core.wasm"),
-});
+/** Libraries that are bundled, so that the entry loads from a plain script tag. Their licences ship with it. */
+const BUNDLED = ["smol-toml", "valibot"];
+
+async function writeNotices(): Promise<void> {
+  const notices = BUNDLED.map(async (name) => {
+    const read = (file: string): Promise<string> => readFile(`node_modules/${name}/${file}`, "utf8");
+    return `${name}\n\n${await read("LICENSE").catch(() => read("LICENSE.md"))}`;
+  });
+  await writeFile("dist/THIRD_PARTY_LICENSES.txt", (await Promise.all(notices)).join("\n\n"));
+}
+
+export default defineConfig([
+  {
+    entry: { index: "src/index.ts", kernels: "src/kernels/index.ts" },
+    format: ["esm", "cjs"],
+    target: "es2022",
+    platform: "neutral",
+    dts: true,
+    // The two builds run side by side, and each cleans its own part.
+    clean: ["!cli/**"],
+    esbuildOptions: (options) => {
+      // Each file of smol-toml opens with the same notice; at the end of a bundle it stands once.
+      options.legalComments = "eof";
+    },
+    onSuccess: async () => {
+      await Promise.all([copyFile("build/core.wasm", "dist/core.wasm"), writeNotices()]);
+    },
+  },
+  {
+    entry: { main: "src/cli/main.ts" },
+    outDir: "dist/cli",
+    format: "esm",
+    target: "node20",
+    clean: true,
+  },
+]);

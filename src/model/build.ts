@@ -4,7 +4,7 @@ import { Graph } from "../language/graph";
 import { LIMITS } from "../language/limits";
 import { parseExpression } from "../language/parser";
 import { type Named, Scope } from "../language/scope";
-import { errorAt, wholeOf } from "../language/source";
+import { brief, errorAt, wholeOf } from "../language/source";
 import { inferUnknowns, type Tree } from "./infer";
 import type { Model } from "./model";
 import { type Reader, withReader } from "./reader";
@@ -130,16 +130,16 @@ function readModel(reader: Reader, outline: Outline): Model {
     scalarGuesses,
     histories,
     noises: outline.noise.map(([name, entry]) => ({ name, hurst: readHurst(reader, entry) })),
-    read: (text, target) => readExpression(scope, text, target),
+    read: (text, target, key = "expression") => readExpression(scope, key, text, target),
   };
   checkPowersAreMeant(equations, model);
   return model;
 }
 
-function readExpression(scope: Scope, text: unknown, graph: Graph): Expr {
-  if (typeof text !== "string") throw new OndeletteError("syntax", 'An expression is a string, such as "u(0.5)".');
+function readExpression(scope: Scope, key: string, text: unknown, graph: Graph): Expr {
+  if (typeof text !== "string") throw new OndeletteError("syntax", `${brief(key)} must be a string, such as "u(0.5)".`);
   checkTextSize(text.length);
-  const entry = { key: "expression", text, number: undefined };
+  const entry = { key, text, number: undefined };
   return withReader(scope, graph, (reader) => {
     const value = reader.unchecked(entry);
     reader.check(entry, wholeOf(entry), value);

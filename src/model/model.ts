@@ -49,6 +49,6 @@ export interface Model {
   /** For each unknown function, its values before the start of the domain. */
   readonly histories: readonly (Expr | undefined)[];
   readonly noises: readonly { readonly name: string; readonly hurst: number }[];
-  /** Reads a further expression in the problem's names, as `evaluate` needs, into `graph` or a fork of it. */
-  readonly read: (text: string, graph: Graph) => Expr;
+  /** Reads a further expression in the problem's names, as `evaluate` needs, into `graph` or a fork of it. `key` labels it in errors. */
+  readonly read: (text: string, graph: Graph, key?: string) => Expr;
 }

@@ -1,0 +1,135 @@
+// The arguments that subcommands share: a problem file, --set, and the solver's options.
+import { type Command, InvalidArgumentError } from "commander";
+import { loadCore } from "../core/load";
+import { OndeletteError } from "../errors";
+import { canonicalName } from "../language/names";
+import { brief } from "../language/source";
+import { didYouMean } from "../language/suggest";
+import { decimalCommaAdvice } from "../language/syntax";
+import { buildModel } from "../model/build";
+import type { Model } from "../model/model";
+import { parseProblem } from "../model/parse";
+import type { Problem } from "../model/problem";
+import type { SolveOptions } from "../options";
+import { InputError } from "./failure";
+import { readBytes } from "./files";
+
+type Assignment = readonly [name: string, value: string];
+
+export interface ProblemFlags {
+  readonly set?: readonly Assignment[];
+}
+
+const NUMERIC_FLAGS = {
+  tol: "the error allowed, relative to each unknown's largest magnitude (default: 1e-8)",
+  atol: "an absolute allowance on top of that",
+  level: "the resolution of a named scheme",
+  modes: "how many eigenvalues to find (default: 6)",
+  near: "find the eigenvalues nearest to this",
+  seed: "picks the path of the noise",
+  steps: "equal steps for a problem with noise",
+} as const;
+
+export type SolverFlags = { readonly [Name in keyof typeof NUMERIC_FLAGS]?: number } & {
+  readonly method?: string;
+  readonly option?: readonly Assignment[];
+};
+
+export interface Loaded {
+  readonly problem: Problem;
+  readonly model: Model;
+}
+
+const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+
+export function parseNumber(text: string): number {
+  const plain = text.trim().replaceAll("−", "-");
+  if (DECIMAL.test(plain)) return Number(plain);
+  throw new InvalidArgumentError(`Give a number, such as 0.5 or 1e-8.${decimalCommaAdvice(text)}`);
+}
+
+/** A parser for a flag that takes a whole number from `least` up. */
+export function wholeNumber(least: number): (text: string) => number {
+  return (text) => {
+    const value = parseNumber(text);
+    if (Number.isInteger(value) && value >= least) return value;
+    throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+  };
+}
+
+/** A parser for a flag that may be repeated. */
+export function collect(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text];
+}
+
+function collectAssignment(text: string, earlier: readonly Assignment[] = []): Assignment[] {
+  const cut = text.indexOf("=");
+  const [name, value] = [text.slice(0, Math.max(cut, 0)).trim(), text.slice(cut + 1).trim()];
+  if (name === "" || value === "") throw new InvalidArgumentError("Write name=value, and repeat the flag for more.");
+  return [...earlier, [name, value]];
+}
+
+/** Adds the argument `<file>` and `--set`, for `loadProblem`. */
+export function addProblemFlags(command: Command): Command {
+  return command
+    .argument("<file>", "a problem in TOML or JSON, or - for standard input")
+    .option("--set <name=value>", "give a parameter another value (repeatable)", collectAssignment);
+}
+
+/** Adds `--tol`, `--method` and the rest, for `solverOptions`. A flag that the command already has is left to it. */
+export function addSolverFlags(command: Command): Command {
+  const lacks = (name: string): boolean => !command.options.some((option) => option.name() === name);
+  if (lacks("method")) command.option("--method <name>", 'a published scheme, in place of "auto"');
+  for (const [name, help] of Object.entries(NUMERIC_FLAGS))
+    if (lacks(name)) command.option(`--${name} <number>`, help, parseNumber);
+  return command.option(
+    "--option <name=value>",
+    "any other solver option; the value is JSON or a word (repeatable)",
+    collectAssignment,
+  );
+}
+
+function optionValue(name: string, text: string): unknown {
+  if (DECIMAL.test(text)) return Number(text);
+  if (/^[-+]?\d+,\d/.test(text))
+    throw new InputError(`--option ${brief(name)}: write a list as [1,2].${decimalCommaAdvice(text)}`);
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
+
+/** The options that the flags give. `solve` checks them, and lays them over the file's [solver]. */
+export function solverOptions(flags: SolverFlags): SolveOptions {
+  const named = ["method", ...Object.keys(NUMERIC_FLAGS)].map((name) => [name, flags[name as keyof SolverFlags]]);
+  const general = (flags.option ?? []).map(([name, text]) => [name, optionValue(name, text)]);
+  return Object.fromEntries([...general, ...named.filter(([, value]) => value !== undefined)]);
+}
+
+/** The problem with other values for some parameters. */
+export function withParameters(problem: Problem, values: readonly (readonly [string, string | number])[]): Problem {
+  const parameters = new Map(Object.entries(problem.parameters ?? {}));
+  const names = [...parameters.keys()];
+  for (const [name, value] of values) {
+    const found = names.find((one) => canonicalName(one) === canonicalName(name));
+    if (found === undefined) {
+      const known = names.length === 0 ? " It has no [parameters]." : ` Its parameters are ${brief(names.join(", "))}.`;
+      throw new InputError(`The problem has no parameter ${brief(name)}.${didYouMean(name, names) || known}`);
+    }
+    parameters.set(found, typeof value === "string" && DECIMAL.test(value) ? Number(value) : value);
+  }
+  return values.length === 0 ? problem : { ...problem, parameters: Object.fromEntries(parameters) };
+}
+
+/** Reads and checks the problem in a file. */
+export async function loadProblem(file: string, flags: ProblemFlags): Promise<Loaded> {
+  const [bytes] = await Promise.all([readBytes(file), loadCore()]);
+  try {
+    const problem = withParameters(parseProblem(bytes), flags.set ?? []);
+    return { problem, model: buildModel(problem) };
+  } catch (cause) {
+    if (!(cause instanceof OndeletteError)) throw cause;
+    throw new InputError(`${file === "-" ? "standard input" : file}: ${cause.message}`, { cause });
+  }
+}

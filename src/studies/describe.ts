@@ -1,0 +1,88 @@
+// Says in words what kind of problem a model is, so that a user can see that it was read as meant.
+import { childrenOf, type Expr, type Integral, isLocal, nodesOf } from "../language/expression";
+import { plural } from "../language/source";
+import type { Model } from "../model/model";
+
+const NONLINEAR = 2;
+
+/** Whether the statements are of degree one in the unknown functions. The eigenvalue counts as a coefficient. */
+function isLinear(model: Model, nodes: readonly Expr[]): boolean {
+  const degrees = new Map<Expr, number>();
+  const degreeOf = (node: Expr): number => {
+    const below = childrenOf(node).map((child) => degrees.get(child) as number);
+    const free = (from: number): boolean => below.slice(from).every((degree) => degree === 0);
+    if (node.kind === "scalar") return node.index === model.eigenvalue ? 0 : 1;
+    if (node.kind === "field") return free(0) ? 1 : NONLINEAR;
+    if (free(0)) return 0;
+    const name = node.kind === "call" ? node.name : undefined;
+    if (name === "mul") return below[0] + below[1];
+    if (name === "add" || name === "sub" || (name === "select" && below[0] === 0)) return Math.max(...below);
+    const carriesFirst = name === "neg" || name === "div" || node.kind === "operator" || node.kind === "integral";
+    return carriesFirst && free(1) ? below[0] : NONLINEAR;
+  };
+  for (const node of nodes) degrees.set(node, degreeOf(node));
+  return nodes.every((node) => (degrees.get(node) as number) < NONLINEAR);
+}
+
+function isFractional(node: Expr): boolean {
+  return node.kind === "operator" && !(node.order.kind === "literal" && Number.isInteger(node.order.value));
+}
+
+/** The highest order of a derivative of an unknown; NaN if it varies. */
+function orderOf(nodes: readonly Expr[]): number {
+  const orders = new Map<Expr, number>();
+  let highest = 0;
+  for (const node of nodes) {
+    let order = Math.max(0, ...childrenOf(node).map((child) => orders.get(child) as number));
+    if (node.kind === "field") order = node.orders.reduce((total, one) => total + one, 0);
+    else if (node.kind === "operator" && node.hasUnknown && node.operator !== "integral") {
+      order += node.order.kind === "literal" ? node.order.value : Number.NaN;
+    }
+    orders.set(node, order);
+    highest = Math.max(highest, order);
+  }
+  return highest;
+}
+
+function typeOfProblem(model: Model, order: number): string {
+  if (model.eigenvalue !== undefined) return "eigenvalue problem";
+  if (model.axes.length > 1 || order === 0 || model.conditions.length + model.periodic.length === 0) return "";
+  const fields = nodesOf(model.conditions.map(({ residual }) => residual)).filter((node) => node.kind === "field");
+  const initial = fields.every(({ at: [at] }) => at.kind === "literal" && at.value === model.axes[0].start);
+  return initial && model.periodic.length === 0 ? "initial value problem" : "boundary value problem";
+}
+
+/** Such as "nonlinear ordinary differential equation of order 2, boundary value problem". */
+export function describeProblem(model: Model): string {
+  const nodes = nodesOf(model.equations.map(({ residual }) => residual));
+  const order = orderOf(nodes);
+  const integrals = nodes.filter((node): node is Integral => node.kind === "integral" && node.hasUnknown);
+  const integrates =
+    integrals.length > 0 ||
+    nodes.some((node) => node.kind === "operator" && node.operator === "integral" && node.hasUnknown);
+  const shifted = nodes.some(
+    (node) =>
+      node.kind === "field" &&
+      !isLocal(node) &&
+      node.free.length > 0 &&
+      node.free.every((index) => index < model.axes.length),
+  );
+  const differential = integrates ? "integro-differential" : "differential";
+  const fractional = nodes.some((node) => node.hasUnknown && isFractional(node));
+  const words = [
+    isLinear(model, nodesOf([...model.equations, ...model.conditions].map(({ residual }) => residual)))
+      ? "linear"
+      : "nonlinear",
+    model.noises.length > 0 && "stochastic",
+    fractional && "fractional",
+    shifted && "delay",
+    order !== 0 && (model.axes.length > 1 ? "partial" : !(fractional || shifted || integrates) && "ordinary"),
+    order !== 0 ? differential : integrates ? "integral" : "algebraic",
+  ].filter(Boolean);
+  const count = model.equations.length;
+  const subject =
+    count === 1 ? `${words.join(" ")} equation` : `system of ${plural(count, `${words.join(" ")} equation`)}`;
+  const ofOrder =
+    order === 0 ? "" : Number.isNaN(order) ? " of variable order" : ` of order ${Number(order.toPrecision(6))}`;
+  return [subject + ofOrder, typeOfProblem(model, order)].filter(Boolean).join(", ");
+}
