@@ -20,6 +20,7 @@ export * from "./stochastic/paths";
 export * from "./structured/banded";
 export { fft, fftTable } from "./structured/fft";
 export * from "./structured/kronecker";
+export * from "./structured/krylov";
 export * from "./structured/levinson";
 export * from "./structured/toeplitz";
 export * from "./version";
