@@ -4,7 +4,7 @@ import { conjugateGradients, finish, gmres } from "../../src/solvers/krylov";
 
 const N = 101;
 const truth = Float64Array.from({ length: N }, (_, i) => Math.sin(i * i));
-const weight = (i) => 10 ** (i % 4);
+const weight = (i) => 10 ** ((3 * i) / N);
 
 function times(x, skew) {
   return x.map((value, i) => (2.5 + weight(i)) * value - (1 + skew) * (x[i - 1] ?? 0) - (1 - skew) * (x[i + 1] ?? 0));
