@@ -12,11 +12,18 @@ const HABITS: readonly (readonly [RegExp, string])[] = [
   [/^(integrate|integral|quad)$/i, "Write an integral as int(f(s), s, a, b)."],
   [/^piecewise$/i, "Write a choice as if(x < 0.5, a, b)."],
   [/^(d|derivative)$/i, "Write a derivative as u', u_x, du/dx or D(u, x, order), or add the name to [parameters]."],
+  [/^nan$/i, "A value is missing (NaN): put a number in its place."],
   [/^factorial$/i, "Write a factorial as gamma(n + 1)."],
   [/^(mittag_?leffler.?|mlf)$/i, "The Mittag-Leffler function is ml(a, b, z)."],
   [/^e$/, "Write exp(x) for the exponential, or e*(...) for a product."],
   [/^E$/, "Euler's number is e; anything else belongs in [parameters]."],
 ];
+
+/** The name that `Dy`, `D2y` or `ÿ` would be a derivative of. */
+export function baseOfForeignDerivative(name: string): string | undefined {
+  const found = /^D\d*([a-z].*)$|^(.)[\u0307\u0308]$/.exec(name.normalize("NFD"));
+  return found?.[1] ?? found?.[2];
+}
 
 /** How a built-in function is called. */
 export function usageOf(name: string): string {
@@ -48,6 +55,10 @@ export function unknownNameMessage(name: string, called: boolean, scope: Scope, 
   const opening = `Unknown ${called ? "function" : "name"} ${shown}.`;
   const habit = HABITS.find(([pattern]) => pattern.test(name));
   if (habit) return `${opening} ${habit[1]}`;
+  const derived = baseOfForeignDerivative(name) ?? "";
+  if (scope.bindings.get(derived)?.kind === "unknown") {
+    return `${opening} Write a derivative as ${brief(derived)}', or as ${brief(derived)}_${scope.variables.at(-1)}.`;
+  }
   const base = name.slice(0, Math.max(0, name.lastIndexOf("_")));
   if (scope.bindings.get(base)?.kind === "unknown") {
     return `${opening} A subscript of ${brief(base)} lists variables, and the domain has ${scope.variables.join(", ")}.`;

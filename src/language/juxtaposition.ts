@@ -2,7 +2,7 @@
 import { isBuiltinFunction } from "./builtins";
 import type { Vocabulary } from "./names";
 import { errorAt, excerpt, type Source, type Span } from "./source";
-import type { Syntax } from "./syntax";
+import { type Syntax, ungrouped } from "./syntax";
 
 function unsigned(node: Syntax): Syntax {
   return node.kind === "negation" ? node.body : node;
@@ -17,10 +17,24 @@ function checkNotFunction(source: Source, vocabulary: Vocabulary, left: Syntax, 
   const callee = baseOf(left);
   if (callee.kind !== "name" || callee.name.length === 1) return;
   if (!isBuiltinFunction(callee.name) || vocabulary.declares(callee.name)) return;
-  const call = `${excerpt(source, callee)}(${excerpt(source, right.kind === "group" ? right.body : right)})`;
+  const call = `${excerpt(source, callee)}(${excerpt(source, ungrouped(right))})`;
   const power = left.kind === "power" ? `^${excerpt(source, left.exponent).normalize("NFKC")}` : "";
   const inverse = /^\^\(?[-−]/.test(power) ? `, or a${callee.name} for the inverse function` : "";
   throw errorAt(source, left, `A function needs its argument in brackets next to it. Write ${call}${power}${inverse}.`);
+}
+
+/** Refuses a paper's `D^alpha y` and `D_t^alpha y`, which do not say whose derivative is meant. */
+function checkNotOperator(source: Source, vocabulary: Vocabulary, left: Syntax, right: Syntax): void {
+  if (left.kind !== "power") return;
+  const operator = left.base.kind === "derivative" ? left.base.body : left.base;
+  if (operator.kind !== "name" || operator.name !== "D" || vocabulary.declares("D")) return;
+  const variable = left.base.kind === "derivative" ? left.base.along[0] : vocabulary.variables.at(-1);
+  const args = `${excerpt(source, ungrouped(right))}, ${variable}, ${excerpt(source, ungrouped(left.exponent))}`;
+  throw errorAt(
+    source,
+    left,
+    `Write this derivative as D(${args}) for Caputo's, or DRL(${args}) for Riemann-Liouville's.`,
+  );
 }
 
 /** Checks the factor `right`, which follows `before` with no sign between; `divides` if a `/` precedes them both. */
@@ -38,6 +52,7 @@ export function checkJuxtaposition(
     throw errorAt(source, span, `${show(span)} can be read in two ways here. ${advice}`);
   };
   checkNotFunction(source, vocabulary, left, right);
+  checkNotOperator(source, vocabulary, left, right);
   if (divides) refuse(`Write /(${show(left)}*${show(right)}) or /${show(left)}*${show(right)}.`);
   const opening = baseOf(right);
   if (opening.kind !== "group") {

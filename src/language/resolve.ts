@@ -110,7 +110,10 @@ class Resolver implements Context {
 
   unknownName({ name, start, end }: NameSyntax, called: boolean): OndeletteError {
     const local = this.locals.map((one) => one.name);
-    return this.fail({ start, end }, unknownNameMessage(name, called, this.scope, local));
+    const message = unknownNameMessage(name, called, this.scope, local);
+    const kernel = this.source.key.startsWith("define.") && name.length === 1 && !called;
+    const advice = kernel ? " If it is a variable of integration, write this expression inside the integral." : "";
+    return this.fail({ start, end }, message + advice);
   }
 
   operator(span: Span, operator: Operator["operator"], body: Expr, variable: Variable, order: Expr): Expr {

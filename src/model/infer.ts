@@ -1,5 +1,6 @@
 // Finds the unknowns of a problem that does not list them.
 import { OndeletteError } from "../errors";
+import { baseOfForeignDerivative } from "../language/advice";
 import { CONSTANTS, FORMS, isBuiltinFunction, isOperatorName } from "../language/builtins";
 import type { Scope } from "../language/scope";
 import { brief, plural } from "../language/source";
@@ -84,7 +85,11 @@ export function inferUnknowns(
     if (inConditions === undefined) return evidence;
     return inConditions === Evidence.bare ? evidence + 0.5 : Math.max(evidence + 0.5, Evidence.conditioned);
   };
-  const ranked = [...uses].map(([name, use]) => ({ spelling: use.spelling, rank: rank(name, use) }));
+  const candidates = [...uses].filter(
+    ([name, { evidence }]) =>
+      evidence === Evidence.differentiated || !uses.has(baseOfForeignDerivative(name) ?? "") || conditioned.has(name),
+  );
+  const ranked = candidates.map(([name, use]) => ({ spelling: use.spelling, rank: rank(name, use) }));
   const ranks = ranked.map((one) => one.rank).sort((a, b) => b - a);
   const least = Math.min(ranks[Math.min(count, ranks.length) - 1], Evidence.differentiated);
   const found = ranked.filter((one) => one.rank >= least).map((one) => one.spelling);
