@@ -3,6 +3,7 @@
 import { at, get, set } from "../memory";
 import { isolateEigenvalues, scaleToUnit, setIdentity } from "./balance";
 import { reduceToHessenberg } from "./householder";
+import { addProduct, storeLanes } from "./simd";
 import { rotate, setScaled } from "./vector";
 
 /** Zero, beside a matrix scaled to 1. */
@@ -11,6 +12,11 @@ const TINY: f64 = 1e-280;
 const PATIENCE: i32 = 10;
 /** A complex pair whose block is diagonal to this relative accuracy is a double real eigenvalue split by rounding. */
 const DOUBLE_ROOT: f64 = 64 * f64.EPSILON;
+
+/** How many reflections are gathered before they are applied to the rows above them. */
+const BATCH: i32 = 16;
+/** tau, v1 and v2 of each. */
+const POSTPONED: usize = memory.data(3 * BATCH * 8, 16);
 
 /** Whether entry (k, k - 1) may be set to zero, by the test of Ahues and Tisseur (1997). */
 function isNegligible(n: i32, h: usize, k: i32, stalled: bool): bool {
@@ -53,6 +59,31 @@ function reflectTriples(count: i32, tau: f64, v1: f64, v2: f64, three: bool, x: 
   }
 }
 
+/**
+ * Applies the postponed reflections, of columns `first` on, to rows `top` to `first`. Two rows at a time pass through
+ * all of them: one reflection down whole columns would miss the cache on every row.
+ */
+function catchUp(n: i32, h: usize, top: i32, first: i32, count: i32): void {
+  for (let i = top; i < first; i += 2) {
+    let upper = at(h, i * n + first);
+    let lower = i + 1 < first ? at(upper, n) : upper;
+    let p = f64x2(get(upper, 0), get(lower, 0));
+    let q = f64x2(get(upper, 1), get(lower, 1));
+    for (let kept = POSTPONED; kept < at(POSTPONED, 3 * count); kept += 24, upper += 8, lower += 8) {
+      const r = f64x2(get(upper, 2), get(lower, 2));
+      const tau = v128.load64_splat(kept);
+      const v1 = v128.load64_splat(kept, 8);
+      const v2 = v128.load64_splat(kept, 16);
+      const sum = addProduct(addProduct(p, v2, r), v1, q);
+      storeLanes(upper, lower, f64x2.sub(p, f64x2.mul(tau, sum)));
+      p = f64x2.sub(q, f64x2.mul(f64x2.mul(tau, v1), sum));
+      q = f64x2.sub(r, f64x2.mul(f64x2.mul(tau, v2), sum));
+    }
+    storeLanes(upper, lower, p);
+    storeLanes(upper + 8, lower + 8, q);
+  }
+}
+
 /** One sweep over rows `low` to `high`, with the shifts shift +- i spread. Without Z, only that window is updated. */
 function sweep(n: i32, h: usize, z: usize, low: i32, high: i32, shift: f64, spread: f64): void {
   const corner = at(h, low * n + low);
@@ -65,8 +96,15 @@ function sweep(n: i32, h: usize, z: usize, low: i32, high: i32, shift: f64, spre
   let r = below * get(corner, 2 * n + 1);
   const top = z !== 0 ? 0 : low;
   const end = z !== 0 ? n : high + 1;
+  let first = low;
   for (let k = low; k < high; k++) {
     const three = k + 1 < high;
+    if (k - first === BATCH || (!three && k > first)) {
+      catchUp(n, h, top, first, k - first);
+      first = k;
+    }
+    const kept = at(POSTPONED, 3 * (k - first));
+    set(kept, 0, 0);
     const bulge = at(h, k * n + k - 1);
     if (k > low) {
       p = get(bulge, 0);
@@ -86,7 +124,11 @@ function sweep(n: i32, h: usize, z: usize, low: i32, high: i32, shift: f64, spre
     const v1 = q / (p - result);
     const v2 = r / (p - result);
     reflectTriples(end - k, tau, v1, v2, three, at(h, k * n + k), n, 1);
-    reflectTriples(min(k + 3, high) + 1 - top, tau, v1, v2, three, at(h, top * n + k), 1, n);
+    const from = three ? first : top;
+    reflectTriples(min(k + 3, high) + 1 - from, tau, v1, v2, three, at(h, from * n + k), 1, n);
+    set(kept, 0, tau);
+    set(kept, 1, v1);
+    set(kept, 2, v2);
     if (z !== 0) reflectTriples(n, tau, v1, v2, three, at(z, k * n), n, 1);
   }
 }
