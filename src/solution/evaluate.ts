@@ -5,8 +5,8 @@ import { OndeletteError } from "../errors";
 import type { Expr, Variable } from "../language/expression";
 import { didYouMean } from "../language/suggest";
 import type { Axis, Model } from "../model/model";
+import { operatorsAsIntegrals } from "../model/operators";
 import { Evaluator, PANEL_POINTS } from "../solvers/evaluation/evaluator";
-import { operatorsAsIntegrals } from "../solvers/evaluation/operators";
 import { plainPoints } from "../solvers/evaluation/points";
 
 /** A value, or an array of values, for each variable. */
@@ -90,7 +90,7 @@ function fenced(reader: Reader, axes: readonly Axis[], trespass: (error: Ondelet
 
 export function evaluateExpression(model: Model, reader: Reader, text: string, at: At = {}): number | Float64Array {
   const graph = model.graph.fork();
-  const root = operatorsAsIntegrals(graph, model.axes, reader)(model.read(text, graph));
+  const root = operatorsAsIntegrals(graph, model.axes, reader.holdsOrder)(model.read(text, graph));
   const { length, columns } = columnsOf(model, root, at);
   const evaluator = new Evaluator(graph);
   const program = evaluator.program([root]);

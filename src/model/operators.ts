@@ -1,11 +1,13 @@
 // D, DRL and I written out as integrals, for data and for expressions in a finished solution.
-import type { Reader } from "../../bases/reader";
-import { OndeletteError } from "../../errors";
-import { repeatedDerivative } from "../../language/calculus";
-import { dependsOn, type Expr, nodesOf, type Operator, type Variable } from "../../language/expression";
-import type { Graph } from "../../language/graph";
-import { type Rewriter, rewriter, valueAt } from "../../language/rewrite";
-import type { Axis } from "../../model/model";
+import { OndeletteError } from "../errors";
+import { repeatedDerivative } from "../language/calculus";
+import { dependsOn, type Expr, nodesOf, type Operator, type Variable } from "../language/expression";
+import type { Graph } from "../language/graph";
+import { type Rewriter, rewriter, valueAt } from "../language/rewrite";
+import type { Axis } from "./model";
+
+/** Whether a solution holds an unknown's Caputo derivative of this order as a function of its own. */
+type HoldsOrder = (unknown: number, axis: number, order: number) => boolean;
 
 /** A variable order is followed up to this, and is NaN above it. */
 const HIGHEST_VARIABLE_ORDER = 4;
@@ -49,7 +51,7 @@ function fractionalDerivative(graph: Graph, node: Operator, body: Expr, start: E
   return graph.sum(terms);
 }
 
-function writtenOut(graph: Graph, node: Operator, body: Expr, start: Expr, reader?: Reader): Expr {
+function writtenOut(graph: Graph, node: Operator, body: Expr, start: Expr, holds?: HoldsOrder): Expr {
   const { axis, order } = node;
   if (node.operator === "integral") return fractionalIntegral(graph, body, axis, start, order);
   if (order.kind === "literal" && Number.isInteger(order.value))
@@ -66,8 +68,7 @@ function writtenOut(graph: Graph, node: Operator, body: Expr, start: Expr, reade
   if (order.kind === "literal") {
     if (node.operator === "caputo" && body.kind === "field" && body.at[axis.index] === axis) {
       const orders = body.orders.map((held, i) => (i === axis.index ? held + order.value : held));
-      if (reader?.holdsOrder?.(body.unknown, axis.index, orders[axis.index]))
-        return graph.field(body.unknown, orders, body.at);
+      if (holds?.(body.unknown, axis.index, orders[axis.index])) return graph.field(body.unknown, orders, body.at);
     }
     return fractionalDerivative(graph, node, body, start, order, Math.ceil(order.value));
   }
@@ -87,15 +88,15 @@ function writtenOut(graph: Graph, node: Operator, body: Expr, start: Expr, reade
   return result;
 }
 
-/** Replaces every operator; with a reader, a derivative that it holds becomes a field of that real order. */
-export function operatorsAsIntegrals(graph: Graph, axes: readonly Axis[], reader?: Reader): Rewriter {
-  const inner = reader && operatorsAsIntegrals(graph, axes);
+/** Replaces every operator; a derivative that the solution holds becomes a field of that real order. */
+export function operatorsAsIntegrals(graph: Graph, axes: readonly Axis[], holds?: HoldsOrder): Rewriter {
+  const inner = holds && operatorsAsIntegrals(graph, axes);
   return rewriter(graph, (node, rewrite) => {
     if (node.kind !== "operator") return undefined;
     const start = graph.literal(axes[node.axis.index].start);
     return valueAt(
       graph,
-      writtenOut(graph, node, (inner ?? rewrite)(node.body), start, reader),
+      writtenOut(graph, node, (inner ?? rewrite)(node.body), start, holds),
       node.axis,
       rewrite(node.at),
     );
