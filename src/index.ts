@@ -2,5 +2,6 @@ export { OndeletteError } from "./errors";
 export { parseProblem } from "./model/parse";
 export type { Problem } from "./model/problem";
 export type { SolveOptions } from "./options";
+export { loadSolution, saveSolution } from "./solution/saving";
 export type { Solution } from "./solution/solution";
 export { solve } from "./solve";

@@ -1,4 +1,4 @@
-import { OndeletteError } from "./errors";
+import { type Attempt, OndeletteError } from "./errors";
 import { didYouMean } from "./language/suggest";
 
 /** How far a long solve has come. */
@@ -23,6 +23,8 @@ export interface SolveOptions {
   modes?: number;
   /** Finds the eigenvalues nearest to this number, in place of the lowest. */
   near?: number;
+  /** An earlier solution to start from, in place of `[guess]`. It needs the same unknowns and variables. */
+  guess?: Attempt;
   /** Interrupts the solve, which then throws `"aborted"`. */
   signal?: AbortSignal;
   /** Called now and then during a long solve. */
@@ -52,6 +54,7 @@ const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
   estimate: ["true or false", (value) => typeof value === "boolean"],
   modes: wholeNumber(1, 500),
   near: numberWhere("a number", () => true),
+  guess: ["a solution", (value) => typeof value === "object" && value !== null && "evaluate" in value],
   signal: ["an AbortSignal", (value) => typeof value === "object" && value !== null && "aborted" in value],
   onProgress: ["a function", (value) => typeof value === "function"],
 };

@@ -3,6 +3,7 @@ import { OndeletteError } from "./errors";
 import { buildModel } from "./model/build";
 import type { Problem } from "./model/problem";
 import { type SolveOptions, settingsFrom } from "./options";
+import { startFrom } from "./solution/guess";
 import { createSolution, type Solution } from "./solution/solution";
 import { Monitor } from "./solvers/monitor";
 import { GaveUp, type Outcome, type Task } from "./solvers/outcome";
@@ -20,8 +21,9 @@ export async function solve(problem: Problem, options?: SolveOptions): Promise<S
   const settings = settingsFrom(problem.solver, options);
   const monitor = new Monitor(settings.signal, settings.onProgress);
   monitor.throwIfAborted();
+  const start = settings.guess && startFrom(settings.guess, model);
   try {
-    const outcome = await withCore((core) => dispatch({ model, settings, core, monitor }));
+    const outcome = await withCore((core) => dispatch({ model, settings, core, monitor, start }));
     return createSolution(model, outcome, performance.now() - started);
   } catch (error) {
     if (error instanceof GaveUp && error.attempt)

@@ -7,6 +7,7 @@ import { type Named, Scope } from "../language/scope";
 import { brief, errorAt, wholeOf } from "../language/source";
 import { inferUnknowns, type Tree } from "./infer";
 import type { Model } from "./model";
+import type { Problem } from "./problem";
 import { type Reader, withReader } from "./reader";
 import { indexIn, orderedDomain, readInterval, readPatches, readPeriodic } from "./region";
 import { checkTextSize, type Entry, type Outline, outlineOf } from "./shape";
@@ -17,7 +18,17 @@ type NamedEntry = Named & { readonly source: Entry };
 /** Checks a problem and resolves its texts. `loadCore` must have finished. Conditions are counted by the solvers. */
 export function buildModel(problem: unknown, graph: Graph = new Graph()): Model {
   const outline = outlineOf(problem);
-  return withReader(new Scope(), graph, (reader) => readModel(reader, outline));
+  return withReader(new Scope(), graph, (reader) => readModel(reader, outline, copyOf(problem as Problem)));
+}
+
+/** Callers change a problem between solves, and a solution must still know its own. No key nests deeper than three. */
+function copyOf({ solver: _solver, reference: _reference, published: _published, ...stated }: Problem): Problem {
+  const copy = (value: unknown, depth: number): unknown => {
+    if (typeof value !== "object" || value === null || depth === 0) return value;
+    if (Array.isArray(value)) return value.map((item) => copy(item, depth - 1));
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copy(item, depth - 1)]));
+  };
+  return copy(stated, 4) as Problem;
 }
 
 function declareNamed({ scope, graph }: Reader, outline: Outline): NamedEntry[] {
@@ -88,7 +99,7 @@ function readHurst(reader: Reader, entry: Entry): number {
   );
 }
 
-function readModel(reader: Reader, outline: Outline): Model {
+function readModel(reader: Reader, outline: Outline, problem: Problem): Model {
   const { scope, graph } = reader;
   const domain = orderedDomain(outline);
   for (const [name] of domain) scope.declareAxis(graph.newVariable(name));
@@ -117,6 +128,8 @@ function readModel(reader: Reader, outline: Outline): Model {
   const setting = { axes, unknowns, histories, periodic };
 
   const model: Model = {
+    problem,
+    vocabulary: scope,
     graph,
     axes,
     unknowns,

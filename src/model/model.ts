@@ -1,6 +1,8 @@
 // A checked problem: every name is resolved, parameters are numbers, and definitions are expanded.
 import type { Expr, Variable } from "../language/expression";
 import type { Graph } from "../language/graph";
+import type { Vocabulary } from "../language/names";
+import type { Problem } from "./problem";
 
 export { normalSlot } from "../language/expression";
 
@@ -27,6 +29,10 @@ export interface Condition extends Statement {
 }
 
 export interface Model {
+  /** A copy of the problem as it was given, less its options and its records of results. */
+  readonly problem: Problem;
+  /** The declared names, with which the problem's texts can be parsed again. */
+  readonly vocabulary: Vocabulary;
   readonly graph: Graph;
   /** In argument order. */
   readonly axes: readonly Axis[];

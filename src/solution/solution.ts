@@ -2,6 +2,7 @@ import { readerOf } from "../bases/expansion";
 import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
 import type { Outcome } from "../solvers/outcome";
+import { withContents } from "./contents";
 import { type At, evaluateExpression } from "./evaluate";
 
 /** What a solve took. */
@@ -33,18 +34,6 @@ export interface Solution {
   mode(index: number): Solution;
 }
 
-/** What lies behind a solution, for the rest of this package. */
-export interface Contents {
-  readonly model: Model;
-  readonly outcome: Outcome;
-}
-
-const contents = new WeakMap<Solution, Contents>();
-
-export function contentsOf(solution: Solution): Contents | undefined {
-  return contents.get(solution);
-}
-
 export function createSolution(model: Model, outcome: Outcome, time: number): Solution {
   const { errorEstimate, method, unknowns, cells, newtonSteps, notes = [], spectrum } = outcome;
   const evaluate = (expression: string, at?: At): number | Float64Array =>
@@ -67,6 +56,5 @@ export function createSolution(model: Model, outcome: Outcome, time: number): So
       return createSolution(model, { ...outcome, expansion: spectrum.modes[index] }, time);
     },
   };
-  contents.set(solution, { model, outcome });
-  return solution;
+  return withContents(solution, { model, outcome, reader: () => readerOf(outcome.expansion) });
 }

@@ -1,5 +1,6 @@
 // What every solver is given, and what it hands back.
 import type { Expansion } from "../bases/expansion";
+import type { Reader } from "../bases/reader";
 import type { Core } from "../core/core";
 import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
@@ -12,6 +13,14 @@ export interface Task {
   /** This solve's own instance. */
   readonly core: Core;
   readonly monitor: Monitor;
+  /** From `options.guess`. It takes the place of the model's guesses. */
+  readonly start?: Start;
+}
+
+/** Where an iteration starts. */
+export interface Start {
+  /** An earlier solution and its mesh, in this model's numbering of unknowns and scalars, and on its domain. */
+  readonly reader: Reader;
 }
 
 export interface Outcome {
