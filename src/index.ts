@@ -1,3 +1,4 @@
+export { type Ensemble, type EnsembleOptions, ensemble, mergeEnsembles, type Statistic } from "./ensemble";
 export { OndeletteError } from "./errors";
 export { parseProblem } from "./model/parse";
 export type { Problem } from "./model/problem";
@@ -5,3 +6,4 @@ export type { SolveOptions } from "./options";
 export { loadSolution, saveSolution } from "./solution/saving";
 export type { Solution } from "./solution/solution";
 export { solve } from "./solve";
+export { type Verification, type VerifyOptions, verify } from "./verify";

@@ -25,6 +25,12 @@ export interface SolveOptions {
   near?: number;
   /** An earlier solution to start from, in place of `[guess]`. It needs the same unknowns and variables. */
   guess?: Attempt;
+  /** With noise: which path to draw. Default 0. */
+  seed?: number;
+  /** With noise: the number of equal steps, which replaces `tol`. Default 1024, or the steps of `path`. */
+  steps?: number;
+  /** With noise: for any of the noises, its values at equally spaced times over the domain, in place of a drawn path. */
+  path?: Readonly<Record<string, ArrayLike<number>>>;
   /** Interrupts the solve, which then throws `"aborted"`. */
   signal?: AbortSignal;
   /** Called now and then during a long solve. */
@@ -37,17 +43,17 @@ export type Settings = Readonly<SolveOptions & Required<Pick<SolveOptions, keyof
 const DEFAULTS = { tol: 1e-8, atol: 0, method: "auto", estimate: true, modes: 6 };
 
 /** What an option must be, in words, and the test of it. */
-type Check = readonly [wanted: string, accepts: (value: unknown) => boolean];
+export type Check = readonly [wanted: string, accepts: (value: unknown) => boolean];
 
-function numberWhere(wanted: string, accepts: (value: number) => boolean): Check {
+export function numberWhere(wanted: string, accepts: (value: number) => boolean): Check {
   return [wanted, (value) => typeof value === "number" && Number.isFinite(value) && accepts(value)];
 }
 
-function wholeNumber(least: number, most: number): Check {
+export function wholeNumber(least: number, most: number): Check {
   return numberWhere(`a whole number from ${least} to ${most}`, (n) => Number.isInteger(n) && n >= least && n <= most);
 }
 
-const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
+export const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
   tol: numberWhere("a number above 0 and below 1", (tol) => tol > 0 && tol < 1),
   atol: numberWhere("a number that is not negative", (atol) => atol >= 0),
   method: ["the name of a method", (value) => typeof value === "string"],
@@ -55,6 +61,9 @@ const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
   modes: wholeNumber(1, 500),
   near: numberWhere("a number", () => true),
   guess: ["a solution", (value) => typeof value === "object" && value !== null && "evaluate" in value],
+  seed: wholeNumber(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
+  steps: wholeNumber(1, 2 ** 24),
+  path: ["an object with an array for each noise", (value) => typeof value === "object" && value !== null],
   signal: ["an AbortSignal", (value) => typeof value === "object" && value !== null && "aborted" in value],
   onProgress: ["a function", (value) => typeof value === "function"],
 };
@@ -66,25 +75,33 @@ function describe(value: unknown): string {
 
 /** Merges tables of options, later ones winning. */
 export function settingsFrom(...tables: readonly unknown[]): Settings {
-  const settings: Record<string, unknown> = { ...DEFAULTS };
+  return { ...DEFAULTS, ...checkedOptions<SolveOptions>(CHECKS, ...tables) };
+}
+
+/** The same, for a function with options of its own. */
+export function checkedOptions<Options>(
+  checks: Readonly<Record<keyof Options, Check>>,
+  ...tables: readonly unknown[]
+): Options {
+  const settings: Record<string, unknown> = {};
   for (const table of tables) {
     if (table === undefined) continue;
     if (typeof table !== "object" || table === null || Array.isArray(table)) {
       throw new OndeletteError("syntax", "Options are an object, such as { tol: 1e-10 }.");
     }
     for (const [name, value] of Object.entries(table)) {
-      if (!Object.hasOwn(CHECKS, name)) {
+      if (!Object.hasOwn(checks, name)) {
         throw new OndeletteError(
           "syntax",
-          `There is no option ${describe(name)}.${didYouMean(name, Object.keys(CHECKS))}`,
+          `There is no option ${describe(name)}.${didYouMean(name, Object.keys(checks))}`,
         );
       }
       if (value === undefined) continue;
-      const [wanted, accepts] = CHECKS[name as keyof SolveOptions];
+      const [wanted, accepts] = checks[name as keyof Options];
       if (!accepts(value))
         throw new OndeletteError("syntax", `The option ${name} must be ${wanted}, not ${describe(value)}.`);
       settings[name] = value;
     }
   }
-  return settings as unknown as Settings;
+  return settings as Options;
 }

@@ -7,9 +7,12 @@ import { startFrom } from "./solution/guess";
 import { createSolution, type Solution } from "./solution/solution";
 import { Monitor } from "./solvers/monitor";
 import { GaveUp, type Outcome, type Task } from "./solvers/outcome";
+import { solvePath } from "./solvers/stochastic/path";
 
-function dispatch({ model, settings }: Task): Promise<Outcome> {
+function dispatch(task: Task): Promise<Outcome> {
+  const { model, settings } = task;
   if (settings.method !== "auto") throw new OndeletteError("syntax", `There is no method "${settings.method}".`);
+  if (model.noises.length > 0) return solvePath(task);
   throw new OndeletteError("unsupported", `Problems in ${model.axes.length} variables are not supported.`);
 }
 

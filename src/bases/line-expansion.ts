@@ -8,6 +8,8 @@ export interface LineExpansion extends Piecewise {
   /** For each unknown, which function holds its Caputo derivative of which order; order 0 is always there. */
   readonly derivatives: readonly (readonly { readonly order: number; readonly which: number }[])[];
   readonly scalars: readonly number[];
+  /** For each noise, which function holds the path that drove the solution. */
+  readonly noises?: readonly number[];
 }
 
 export function lineReader(expansion: LineExpansion): Reader {
@@ -21,6 +23,7 @@ export function lineReader(expansion: LineExpansion): Reader {
     },
     edges: () => edgesOf(expansion.cells),
     scalar: (index) => expansion.scalars[index],
+    noise: (index, at) => samplePiecewise(expansion, expansion.noises?.[index] as number, at),
     holdsOrder: (unknown, _axis, order) => expansion.derivatives[unknown].some((held) => held.order === order),
   };
 }

@@ -93,6 +93,13 @@ export function meshBetween(breaks: readonly number[]): Cell[] {
   });
 }
 
+export function equalCells(start: number, end: number, count: number): Cell[] {
+  const width = (end - start) / count;
+  return Array.from({ length: count }, (_, i) =>
+    2 * i < count ? { anchor: start, offset: i * width, width } : { anchor: end, offset: (i - count) * width, width },
+  );
+}
+
 export function halves({ anchor, offset, width }: Cell): [Cell, Cell] {
   return [
     { anchor, offset, width: width / 2 },

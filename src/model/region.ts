@@ -31,7 +31,7 @@ export function orderedDomain({ domain, variables }: Outline): Box {
 
 export function readInterval(reader: Reader, bounds: readonly [Entry, Entry]): [number, number] {
   const [start, end] = bounds.map((bound) => {
-    if (bound.number !== undefined && Number.isFinite(bound.number)) return bound.number;
+    if (bound.number !== undefined && Number.isFinite(bound.number)) return reader.constant(bound);
     if (INFINITY.test(bound.text) && !reader.scope.declares(bound.text)) {
       throw errorAt(
         bound,

@@ -5,7 +5,7 @@ import { sharedCore } from "../../core/load";
 import { Op } from "../../core/opcodes";
 import type { Expr, FunctionName, Literal } from "../../language/expression";
 import { Graph } from "../../language/graph";
-import { Unproved } from "./unproved";
+import { unproved } from "./unproved";
 
 /** Decimals of at most this many digits are told apart by their doubles. */
 const FAITHFUL_DIGITS = 15;
@@ -52,16 +52,16 @@ export class EnclosingGraph extends Graph {
       const [low, high] = this.enclosure(args[0].value);
       if (low > 0 || high < 0) return args[1];
       if (low === 0 && high === 0) return args[2];
-      throw new Unproved(
-        "A condition compares constants that are too close to tell apart. Write out the branch meant.",
-      );
+      throw unproved("A condition compares constants that are too close to tell apart. Write out the branch meant.");
     }
     if (!args.every((node): node is Literal => node.kind === "literal")) return super.call(name, ...args);
     const [a, b, c, d] = args.map((node) => node.value);
     const value = sharedCore().kernels.applyFunction(Op[name], a, b, c, d);
+    if (value === 0 && (name === "mul" ? args.includes(this.zero) : name === "sub" && a === b)) return this.zero;
     const range = enclose(Op[name], this.enclosure(a), this.enclosure(b ?? 0));
     const exactOperation = EXACT_ON_SHORT.has(name) || (name === "div" && value * b === a);
-    const exact = exactOperation ? args.every((node) => isShort(node.value)) : range[0] === value && range[1] === value;
+    const exact =
+      (exactOperation && args.every((node) => isShort(node.value))) || (range[0] === value && range[1] === value);
     if (exact && isShort(value)) return super.literal(value);
     return this.inexact(`${name}(${args.map((node) => node.id)})`, value, () => range);
   }

@@ -16,9 +16,10 @@ import { Op } from "../../core/opcodes";
 import { totalDerivative } from "../../language/calculus";
 import type { Call, Expr } from "../../language/expression";
 import type { Axis } from "../../model/model";
+import { shown } from "../outcome";
 import type { EnclosingGraph } from "./enclosing-graph";
 import { ENCLOSED_FUNCTIONS } from "./quadratic";
-import { Unproved } from "./unproved";
+import { unproved } from "./unproved";
 
 /** A cell where the term is not smooth is cut into at least 2^this pieces. */
 const LEAST_DEPTH = 4;
@@ -87,8 +88,8 @@ export class Forcing {
         cut(left, size / 2);
         cut(left + size / 2, size / 2);
       } else if (Number.isNaN(value[0])) {
-        const where = Number(midpoint(this.time(left, left)).toPrecision(6));
-        throw new Unproved(
+        const where = shown(midpoint(this.time(left, left)));
+        throw unproved(
           `The forcing has no finite enclosure near ${this.axis.name} = ${where}. It must be bounded, and made of ${ENCLOSED_FUNCTIONS}.`,
         );
       } else pieces.push({ size, value });

@@ -3,7 +3,9 @@
 // is done on cell values.
 import type { Core } from "../../core/core";
 import {
+  asInterval,
   difference,
+  hull,
   type Interval,
   magnitude,
   midpoint,
@@ -14,10 +16,10 @@ import {
   root,
   sum,
 } from "../../core/interval";
-import type { Model } from "../../model/model";
+import type { Axis } from "../../model/model";
 import type { Monitor } from "../monitor";
+import { shown } from "../outcome";
 import { midpointRule } from "./approximation";
-import type { EnclosingGraph } from "./enclosing-graph";
 import { Forcing } from "./forcing";
 import { FinitePart } from "./inverse";
 import type { QuadraticSystem } from "./quadratic";
@@ -38,16 +40,15 @@ function times(matrix: Matrix, x: readonly number[]): Interval[] {
   return x.map((_, i) => sum(0, ...x.map((value, j) => product(matrix[i * x.length + j], value))));
 }
 
-/** Tries for a proof on so many cells, a power of two. Without one, returns the reason. */
+/** Tries for a proof on so many cells, a power of two, or returns why not. The solution will be read along `rounded`. */
 export async function prove(
   core: Core,
-  model: Model,
-  graph: EnclosingGraph,
   system: QuadraticSystem,
+  rounded: Axis,
   cells: number,
   monitor: Monitor,
 ): Promise<Certificate | string> {
-  const [axis] = model.axes;
+  const { axis, graph } = system;
   const [start, end] = [axis.start, axis.end].map((value) => graph.enclosure(value));
   const length = difference(end, start);
   if (!(length[0] > 0)) return "The length of the interval has no positive enclosure.";
@@ -88,7 +89,7 @@ export async function prove(
     const forcing = forcings.map((one) => one.onCell(n * h, h));
     const w = nextSlope(forcing.map(({ mean }) => midpoint(mean)))?.map((value) => value * midpoint(length));
     if (w === undefined) {
-      const where = Number((axis.start + n * h * midpoint(length)).toPrecision(6));
+      const where = shown(axis.start + n * h * midpoint(length));
       return `The approximation breaks down near ${axis.name} = ${where}: the solution may blow up there.`;
     }
     const u = edge.map((value, i) => sum(value, product(h / 2, w[i])));
@@ -134,12 +135,8 @@ export async function prove(
   }
   // The solution that is handed back is made of doubles, and so are the times at which it is read.
   const ulps = 16 * Number.EPSILON;
-  const shift = sum(
-    ...([start, end].map((one) => sum(difference(one[1], one[0]), product(ulps, magnitude(one)))) as [
-      Interval,
-      Interval,
-    ]),
-  );
+  const blur = (time: Interval): Interval => sum(difference(time[1], time[0]), product(ulps, magnitude(time)));
+  const shift = sum(blur(hull(start, asInterval(rounded.start))), blur(hull(end, asInterval(rounded.end))));
   const slack = sum(rounding, product(ulps, largest), quotient(product(steepest, shift), length));
   return {
     edges,

@@ -4,9 +4,9 @@ import { partialIn } from "../../language/calculus";
 import { type Expr, type Field, isLocal, leavesOf, nodesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { brief } from "../../language/source";
-import type { Model, Statement } from "../../model/model";
+import type { Axis, Model, Statement } from "../../model/model";
 import type { EnclosingGraph } from "./enclosing-graph";
-import { Unproved } from "./unproved";
+import { unproved } from "./unproved";
 
 /** The cost is cubic in this, and the memory of Q too. */
 const MOST_COMPONENTS = 32;
@@ -22,6 +22,8 @@ export interface QuadraticTerm {
 }
 
 export interface QuadraticSystem {
+  readonly graph: EnclosingGraph;
+  readonly axis: Axis;
   /** Each unknown, followed by its derivatives below the highest. */
   readonly components: readonly Field[];
   readonly initial: readonly Interval[];
@@ -31,8 +33,8 @@ export interface QuadraticSystem {
   readonly quadratic: readonly QuadraticTerm[];
 }
 
-function outside(cause: string): Unproved {
-  return new Unproved(
+function outside(cause: string): Error {
+  return unproved(
     `${cause} A proof needs an initial value problem u' = g(t) + L u + Q(u, u): constant coefficients, degree 2 at most.`,
   );
 }
@@ -103,7 +105,7 @@ export function quadraticSystem(model: Model, graph: EnclosingGraph): QuadraticS
   );
   if (orders.includes(0)) throw outside(`No derivative of ${brief(model.unknowns[orders.indexOf(0)])} appears.`);
   const components = orders.flatMap((order, k) => Array.from({ length: order }, (_, i) => derivative(k, i)));
-  if (components.length > MOST_COMPONENTS) throw new Unproved(`A proof handles ${MOST_COMPONENTS} components at most.`);
+  if (components.length > MOST_COMPONENTS) throw unproved(`A proof handles ${MOST_COMPONENTS} components at most.`);
   const tops = orders.map((order, k) => derivative(k, order));
   const highest = solveFor(graph, model.equations, tops, "highest derivative");
   const slopes = components.map(({ unknown, orders: [order] }) =>
@@ -114,7 +116,7 @@ export function quadraticSystem(model: Model, graph: EnclosingGraph): QuadraticS
     if (node.kind !== "literal") throw outside(otherwise);
     const range = graph.enclosure(node.value);
     if (Number.isNaN(range[0]))
-      throw new Unproved(`A constant has no finite enclosure. Proofs know ${ENCLOSED_FUNCTIONS}.`);
+      throw unproved(`A constant has no finite enclosure. Proofs know ${ENCLOSED_FUNCTIONS}.`);
     return range;
   };
   const atOrigin = withZero(graph, components);
@@ -137,5 +139,5 @@ export function quadraticSystem(model: Model, graph: EnclosingGraph): QuadraticS
   const initial = initialValues(model, graph, components).map((value) =>
     constant(value, "An initial value is not a constant."),
   );
-  return { components, initial, forcing: slopes.map(atOrigin), linear, quadratic };
+  return { graph, axis: model.axes[0], components, initial, forcing: slopes.map(atOrigin), linear, quadratic };
 }

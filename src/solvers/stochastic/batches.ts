@@ -1,0 +1,72 @@
+// Runs a range of an ensemble's batches and keeps only their summaries.
+import { OndeletteError } from "../../errors";
+import { brief } from "../../language/source";
+import type { Task } from "../outcome";
+import type { Grid } from "./grid";
+import { NoiseSource } from "./noise";
+import { Observer, type Quantity } from "./observer";
+import { Plan } from "./plan";
+import { appendBranch, type Branch, summarise } from "./summary";
+
+/** Paths in a batch. Workers divide whole batches, so a path always has the same neighbours. */
+export const BATCH = 64;
+
+export interface Run {
+  readonly seed: number;
+  readonly steps: number;
+  readonly paths: number;
+  readonly observe: readonly string[];
+  readonly times: readonly number[] | undefined;
+}
+
+export interface Tally {
+  readonly quantities: readonly Quantity[];
+  readonly branches: readonly Branch[];
+  /** From the first batch, if it is in the range: for each quantity, its mean change on halving the steps. */
+  readonly stepErrors?: readonly number[];
+}
+
+/** Round fractions of the domain, moved to ends of steps that both grids share. */
+function defaultTimes({ start, end, steps }: Grid): number[] {
+  const parts = steps % 32 === 0 ? 16 : 10;
+  const ends = new Set(Array.from({ length: parts }, (_, i) => 2 * Math.floor((i * steps) / (2 * parts))));
+  return [...[...ends].map((step) => start + ((end - start) * step) / steps), end];
+}
+
+export async function runBatches(task: Task, run: Run, from: number, to: number): Promise<Tally> {
+  const { core, model, monitor } = task;
+  const plan = new Plan(task, run.steps, BATCH);
+  const observer = new Observer(core, plan.system, plan.grid, BATCH, run.observe, run.times ?? defaultTimes(plan.grid));
+  const noise = new NoiseSource(core, model.noises, plan.grid, BATCH, run.seed);
+  const march = plan.march();
+  const branches: Branch[] = [];
+  let stepErrors: number[] | undefined;
+  for (let batch = from; batch < to; batch++) {
+    const first = batch * BATCH;
+    const active = Math.min(BATCH, run.paths - first);
+    const progress = (fraction: number): number => (batch - from + fraction) / (to - from);
+    noise.draw(first, active);
+    await march.run({ noise: noise.values, stride: 1, active, first, progress }, monitor);
+    const summaries = observer.observe(march, noise.values, active).map((values, i) => {
+      const lane = values.findIndex((value) => !Number.isFinite(value));
+      if (lane < 0) return summarise(values);
+      const { expression, time } = observer.quantities[i];
+      const when = time === undefined ? "" : ` at ${model.axes[0].name} = ${time}`;
+      throw new OndeletteError(
+        "ill-posed",
+        `${brief(expression)} is ${values[lane]} on path ${first + lane}${when}, so it has no statistics. Observe something that is always finite.`,
+      );
+    });
+    appendBranch(branches, { first: batch, size: 1, summaries });
+    if (batch > 0) continue;
+    stepErrors = await core.scopedAsync(async () => {
+      const coarse = await plan.coarseMarch(noise.values, active, progress(1));
+      if (!coarse) return summaries.map(() => Number.POSITIVE_INFINITY);
+      const [fine, rough] = [march, coarse].map((one) => observer.observe(one, noise.values, active, coarse.grid.end));
+      return fine.map(
+        (values, i) => values.reduce((sum, value, lane) => sum + Math.abs(value - rough[i][lane]), 0) / active,
+      );
+    });
+  }
+  return { quantities: observer.quantities, branches, stepErrors };
+}

@@ -1,0 +1,45 @@
+import { gaussRule } from "../../bases/legendre";
+
+/** Equal steps, each with the same collocation points. */
+export class Grid {
+  readonly step: number;
+  /** The Gauss points, as fractions of a step. */
+  readonly nodes: readonly number[];
+  /** The nodes and then 1: where a step finds new values. */
+  readonly targets: readonly number[];
+
+  constructor(
+    readonly start: number,
+    readonly end: number,
+    readonly steps: number,
+    points: number,
+  ) {
+    this.step = (end - start) / steps;
+    this.nodes = [...gaussRule(points).nodes];
+    this.targets = [...this.nodes, 1];
+  }
+
+  time(cell: number, fraction: number): number {
+    return Math.min(this.end, this.start + (cell + fraction) * this.step);
+  }
+
+  /** The step that holds a time, and how far into it that is. */
+  locate(time: number): [cell: number, fraction: number] {
+    const position = ((time - this.start) / (this.end - this.start)) * this.steps;
+    const cell = Math.max(0, Math.min(this.steps - 1, Math.floor(position)));
+    return [cell, position - cell];
+  }
+
+  /** Steps twice as long; the last of an odd number is left out. */
+  halved(): Grid {
+    const steps = this.steps >> 1;
+    return new Grid(this.start, this.steps % 2 ? this.time(2 * steps, 0) : this.end, steps, this.nodes.length);
+  }
+}
+
+/** The values at x of the Lagrange polynomials through the nodes. */
+export function lagrange(nodes: readonly number[], x: number): number[] {
+  return nodes.map((own) =>
+    nodes.reduce((value, other) => (other === own ? value : (value * (x - other)) / (own - other)), 1),
+  );
+}

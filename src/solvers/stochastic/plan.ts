@@ -1,0 +1,47 @@
+// What one path and an ensemble share: the equations in symmetric form, and the two grids that they are solved on.
+import type { Vector } from "../../core/core";
+import { OndeletteError } from "../../errors";
+import type { Task } from "../outcome";
+import { type Calculus, symmetricForm, WIENER } from "./calculus";
+import { Grid } from "./grid";
+import { March } from "./march";
+import { type Volterra, volterraForm } from "./volterra";
+
+export const DEFAULT_STEPS = 1024;
+
+export class Plan {
+  readonly system: Volterra;
+  readonly grid: Grid;
+  private readonly calculus: Calculus;
+
+  constructor(
+    private readonly task: Task,
+    steps: number,
+    private readonly lanes: number,
+  ) {
+    const { model } = task;
+    if (steps < 2) throw new OndeletteError("syntax", "With noise, the option steps must be 2 or more.");
+    this.system = volterraForm(model);
+    this.calculus = symmetricForm(this.system);
+    // With one point the error for a single noise falls like steps^(1/2 - 3 H), and with two like steps^(1/2 - 5 H).
+    // From H = 1/2 up, the one point already has the order that a path known only at the steps allows in general.
+    const points = model.noises.some(({ hurst }) => hurst < WIENER) ? 2 : 1;
+    this.grid = new Grid(model.axes[0].start, model.axes[0].end, steps, points);
+  }
+
+  march(grid: Grid = this.grid): March {
+    return new March(this.task.core, this.system, this.calculus, grid, this.lanes);
+  }
+
+  /** The same paths at half the steps, or undefined if those are too long for one of them. */
+  async coarseMarch(noise: Vector, active: number, progress: number): Promise<March | undefined> {
+    const march = this.march(this.grid.halved());
+    try {
+      await march.run({ noise, stride: 2, active, progress: () => progress }, this.task.monitor);
+      return march;
+    } catch (error) {
+      if (error instanceof OndeletteError && error.code === "no-convergence") return undefined;
+      throw error;
+    }
+  }
+}
