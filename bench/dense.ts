@@ -3,6 +3,9 @@ import type { Matrix } from "../src/kernels/index";
 import { checkClose, type Missing } from "./harness";
 import { data, pythonTime, sample } from "./peers";
 
+/** Until the first collection of garbage, about eight calls in, every large result lands on untouched pages. */
+export const LONG_WARM_UP = { warmUp: 1000 };
+
 export function squareMatrix(n: number, seed: number): Matrix {
   return { rows: n, cols: n, data: data(n * n, seed) };
 }

@@ -35,12 +35,12 @@ export const built = {
     import(new URL("../dist/kernels.js", import.meta.url).href),
 };
 
-/** The median milliseconds of a call, after a warm-up, over at least `budget` ms. Asynchronous work is awaited. */
-export async function time(work: () => unknown, { budget = 300, calls = 3 } = {}): Promise<number> {
+/** The median milliseconds of a call, after `warmUp` ms, over at least `budget` ms. Asynchronous work is awaited. */
+export async function time(work: () => unknown, { budget = 300, calls = 3, warmUp = 100 } = {}): Promise<number> {
   const bench = new Bench({
     time: budget,
     iterations: calls,
-    warmupTime: budget / 3,
+    warmupTime: warmUp,
     warmupIterations: 1,
     throws: true,
   });

@@ -35,7 +35,7 @@ function pack(depth: i32, width: i32, b: usize, rowStep: i32, columnStep: i32): 
 }
 
 /**
- * Reads one word of each cache line of two rows. WebAssembly has no prefetch, but misses taken in one burst overlap,
+ * Reads one word of each cache line of two rows of A. WebAssembly has no prefetch, but misses taken in one burst overlap,
  * where those of the tiles would each stall. The result is stored only so that the reads are not optimised away.
  */
 function touch(count: i32, first: usize, second: usize): void {
@@ -98,7 +98,6 @@ export function matmulStrided(
         const c0 = at(c, i * cStride + j);
         const a1 = i + 1 < m ? at(a0, aRowStep) : a0;
         const c1 = i + 1 < m ? at(c0, cStride) : c0;
-        if (packed) touch(width, c0, c1);
         if (packed && aColumnStep === 1) {
           touch(depth, a0, a1);
           packedTiles(strips, depth, alpha, a0, a1, block, keep, c0, c1);

@@ -1,5 +1,5 @@
 import type { Matrix } from "../../src/kernels/index";
-import { openBlas, plainProduct, squareMatrix } from "../dense";
+import { LONG_WARM_UP, openBlas, plainProduct, squareMatrix } from "../dense";
 import { built, checkClose, inTurns, Missing, type Rows, speedup, time } from "../harness";
 import { data, npmPeer } from "../peers";
 
@@ -23,7 +23,7 @@ export default async function* (): Rows {
   const x = k.lu(a).solve(rhs);
   checkClose("The solution", plainProduct(a, x), rhs, 1e-10);
   const [ours, narrow, wide, plain] = await inTurns(
-    () => time(() => k.lu(a).solve(rhs)),
+    () => time(() => k.lu(a).solve(rhs), LONG_WARM_UP),
     () => openBlas("Nehalem", "lu", n, x),
     () => openBlas("Haswell", "lu", n, x),
     () => mlMatrix(a, rhs, x),

@@ -1,4 +1,4 @@
-import { openBlas, plainProduct, squareMatrix } from "../dense";
+import { LONG_WARM_UP, openBlas, plainProduct, squareMatrix } from "../dense";
 import { built, checkClose, inTurns, type Rows, speedup, time } from "../harness";
 import { data } from "../peers";
 
@@ -9,7 +9,7 @@ export default async function* (): Rows {
     const c = k.matmul(a, b);
     checkClose("The product", plainProduct(c, x), plainProduct(a, plainProduct(b, x)), 1e-12);
     const [ours, narrow, wide] = await inTurns(
-      () => time(() => k.matmul(a, b)),
+      () => time(() => k.matmul(a, b), LONG_WARM_UP),
       () => openBlas("Nehalem", "matmul", n, c.data),
       () => openBlas("Haswell", "matmul", n, c.data),
     );
