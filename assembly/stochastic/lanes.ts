@@ -1,8 +1,10 @@
 // Paths are solved side by side. An array of rows has one entry, its lane, for each path; rows are `lanes` long.
 import { at, get, set } from "../memory";
 
-/** Newton's method squares this, so the step that is this small is the last one needed. */
+/** Newton's method squares the error, so a correction this small is the last one needed. */
 const SETTLED: f64 = 1e-7;
+/** So is one after which, at the rate seen, the next would be this small. */
+const NEGLIGIBLE: f64 = 1e-13;
 
 /** Fills each of `count` rows with one of the values. */
 export function spreadOverLanes(count: i32, lanes: i32, values: usize, rows: usize): void {
@@ -39,17 +41,40 @@ function eliminate(n: i32, lanes: i32, system: usize): bool {
   return positive;
 }
 
-/** Leaves each lane's correction in the last column, and NaN where the determinant is not positive. */
-function solveLanes(n: i32, lanes: i32, active: i32, system: usize): void {
-  if (n > 1) {
-    for (let lane = 0; lane < active; lane++)
-      if (!eliminate(n, lanes, at(system, lane))) set(system, n * lanes + lane, NaN);
+function pair(array: usize, index: i32): v128 {
+  return v128.load(at(array, index));
+}
+
+function cross(a: v128, b: v128, c: v128, d: v128): v128 {
+  return f64x2.sub(f64x2.mul(a, d), f64x2.mul(b, c));
+}
+
+function reciprocalIfPositive(x: v128): v128 {
+  return v128.bitselect(f64x2.div(f64x2.splat(1), x), f64x2.splat(NaN), f64x2.gt(x, f64x2.splat(0)));
+}
+
+/** One or two equations in two lanes at once, by Cramer's rule. */
+function solveSmall(n: i32, lanes: i32, system: usize): void {
+  const a = pair(system, 0);
+  const b = pair(system, lanes);
+  if (n === 1) {
+    v128.store(at(system, lanes), f64x2.mul(b, reciprocalIfPositive(a)));
     return;
   }
-  for (let lane = 0; lane < active; lane++) {
-    const slope = get(system, lane);
-    set(system, lanes + lane, slope > 0 ? get(system, lanes + lane) / slope : NaN);
-  }
+  const first = pair(system, 2 * lanes);
+  const c = pair(system, 3 * lanes);
+  const d = pair(system, 4 * lanes);
+  const second = pair(system, 5 * lanes);
+  const scale = reciprocalIfPositive(cross(a, b, c, d));
+  v128.store(at(system, 2 * lanes), f64x2.mul(scale, cross(first, b, second, d)));
+  v128.store(at(system, 5 * lanes), f64x2.mul(scale, cross(a, first, c, second)));
+}
+
+/** Leaves each lane's correction in the last column, and NaN where the determinant is not positive. */
+function solveLanes(n: i32, lanes: i32, active: i32, system: usize): void {
+  let lane = 0;
+  if (n <= 2) for (; lane + 1 < active; lane += 2) solveSmall(n, lanes, at(system, lane));
+  for (; lane < active; lane++) if (!eliminate(n, lanes, at(system, lane))) set(system, n * lanes + lane, NaN);
 }
 
 /**
@@ -80,11 +105,14 @@ export function newtonInLanes(
       for (let i = 0; i < rows; i++) allowance = max(allowance, noise * abs(get(values, i * lanes + lane)));
     for (let i = 0; i < n; i++) {
       const place = i * lanes + lane;
-      const step = usable ? get(corrections, i * width + lane) : 0.5 * get(steps, place);
+      const previous = get(steps, place);
+      const step = usable ? get(corrections, i * width + lane) : 0.5 * previous;
       const value = get(values, place) - (usable ? step : -step);
       set(values, place, value);
       set(steps, place, step);
-      if (!usable || abs(step) > SETTLED * abs(value) + allowance) unsettled = lane;
+      const small = abs(step) <= SETTLED * abs(value) + allowance;
+      const converging = abs(step * step * step) < NEGLIGIBLE * abs(value) * previous * previous;
+      if (!usable || !(small || converging)) unsettled = lane;
     }
   }
   return unsettled;
