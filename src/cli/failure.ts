@@ -3,7 +3,7 @@ import { CommanderError } from "commander";
 import { type ErrorCode, OndeletteError } from "../errors";
 import { printable } from "../language/source";
 
-const GAVE_UP = 1;
+export const GAVE_UP = 1;
 const BAD_INPUT = 2;
 /** As a shell reports a process that SIGINT ended. */
 export const INTERRUPTED = 130;

@@ -1,12 +1,14 @@
 #!/usr/bin/env node
 import { Command } from "commander";
 import { version } from "../../package.json";
+import { addEnsemble } from "./commands/ensemble";
 import { addServe } from "./commands/serve";
 import { addSolve } from "./commands/solve";
+import { addVerify } from "./commands/verify";
 import { reportFailure } from "./failure";
 
 /** Each adds one subcommand to the program. */
-const COMMANDS: readonly ((program: Command) => void)[] = [addSolve, addServe];
+const COMMANDS: readonly ((program: Command) => void)[] = [addSolve, addVerify, addEnsemble, addServe];
 
 const program = new Command("ondelette")
   .description("Solves differential, fractional, delay, integral and stochastic equations by wavelet methods.")

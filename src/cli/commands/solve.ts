@@ -27,7 +27,7 @@ interface Flags extends ProblemFlags, SolverFlags {
   readonly points?: number;
 }
 
-function checkIsNumber(model: Model, text: string): void {
+export function checkIsNumber(model: Model, text: string): void {
   const [free] = model.read(text, model.graph.fork(), "--at").free;
   if (free === undefined) return;
   const example = `${model.unknowns[0]}(${model.axes.map(({ end }) => end).join(", ")})`;
