@@ -9,8 +9,65 @@ export interface Progress {
   readonly fraction?: number;
 }
 
+const CHOICES = {
+  points: ["gauss", "uniform", "chebyshev"],
+  integration: ["exact", "projected", "block-pulse"],
+  expand: ["derivative", "solution"],
+  linearization: ["newton", "picard"],
+  stepping: [
+    ...(["euler", "crank-nicolson", "bdf2", "numerov", "l1", "fast-l1"] as const),
+    ...(["midpoint", "block-pulse", "characteristics"] as const),
+  ],
+  lift: ["sampled", "blended", "exact"],
+  firstStep: ["sampled", "exact"],
+  slopeRule: ["central", "backward", "forward"],
+} as const;
+
+type Choice<Name extends keyof typeof CHOICES> = (typeof CHOICES)[Name][number];
+
+/** The settings of the named schemes; docs/schemes.md says which scheme takes which. */
+export interface SchemeOptions {
+  /** The resolution: for Haar wavelets, `2^(level + 1)` cells in each variable. */
+  level?: number;
+  /** Equal cells in each variable or, with `breaks`, between each break and the next. */
+  cells?: number | readonly number[];
+  /** Increasing points from the start of the interval to its end. */
+  breaks?: readonly number[];
+  /** The width of a cell over that of the one before it, for all pieces or for each. Default 1. */
+  growth?: number | readonly number[];
+  /** Functions in each cell. */
+  terms?: number;
+  /** Where the equations are collocated in a cell. */
+  points?: Choice<"points">;
+  /** How the family is integrated. */
+  integration?: Choice<"integration">;
+  /** Whether the highest derivative or the solution itself is expanded. */
+  expand?: Choice<"expand">;
+  /** The parameter of the Gegenbauer polynomials. */
+  lambda?: number;
+  /** The exponents a and b of the Jacobi weight `(end - x)^a (x - start)^b`. */
+  exponents?: readonly number[];
+  /** The width of a multiquadric over the distance to the nearest other centre. */
+  shape?: number;
+  /** Polynomials of your own: for each, its coefficients of 1, s, s^2, ..., where s runs from 0 to 1 over a cell. */
+  family?: readonly (readonly number[])[];
+  linearization?: Choice<"linearization">;
+  /** Exactly this many undamped steps, in each time step if there are any, in place of iterating to convergence. */
+  iterations?: number;
+  /** The rule in time. */
+  stepping?: Choice<"stepping">;
+  /** How boundary and initial data enter a problem in several variables. */
+  lift?: Choice<"lift">;
+  /** Whether the first time step differentiates the samples of the initial data, or their formula. */
+  firstStep?: Choice<"firstStep">;
+  /** The difference quotient for a slope that is given at the start of the first variable. */
+  slopeRule?: Choice<"slopeRule">;
+  /** The time that a moving mesh takes to follow the solution. */
+  relaxation?: number;
+}
+
 /** How to solve. These override the problem's `[solver]`. */
-export interface SolveOptions {
+export interface SolveOptions extends SchemeOptions {
   /** For every unknown, the largest error over the domain, relative to its largest magnitude. Default 1e-8. */
   tol?: number;
   /** An absolute error that is allowed on top of `tol`. Default 0. */
@@ -27,7 +84,7 @@ export interface SolveOptions {
   guess?: Attempt;
   /** With noise: which path to draw. Default 0. */
   seed?: number;
-  /** With noise: the number of equal steps, which replaces `tol`. Default 1024, or the steps of `path`. */
+  /** Equal steps in time, for a named scheme. With noise they replace `tol`; default 1024, or the steps of `path`. */
   steps?: number;
   /** With noise: for any of the noises, its values at equally spaced times over the domain, in place of a drawn path. */
   path?: Readonly<Record<string, ArrayLike<number>>>;
@@ -53,13 +110,60 @@ export function wholeNumber(least: number, most: number): Check {
   return numberWhere(`a whole number from ${least} to ${most}`, (n) => Number.isInteger(n) && n >= least && n <= most);
 }
 
+function listOf([wanted, accepts]: Check, least = 1, most = 4096): Check {
+  return [
+    `a list${least === most ? ` of ${least}` : ""}, each ${wanted}`,
+    (value) =>
+      Array.isArray(value) && value.length >= least && value.length <= most && Array.from(value).every(accepts),
+  ];
+}
+
+function oneOrList(check: Check): Check {
+  return [`${check[0]}, or a list of such`, (value) => check[1](value) || listOf(check)[1](value)];
+}
+
+function choice(name: keyof typeof CHOICES): Check {
+  const words: readonly unknown[] = CHOICES[name];
+  return [`one of ${words.join(", ")}`, (value) => words.includes(value)];
+}
+
+const ANY_NUMBER = numberWhere("a number", () => true);
+const POSITIVE = numberWhere("a number above 0", (value) => value > 0);
+
+export const SCHEME_CHECKS: Readonly<Record<keyof SchemeOptions, Check>> = {
+  level: wholeNumber(0, 20),
+  cells: oneOrList(wholeNumber(1, 2 ** 21)),
+  breaks: listOf(ANY_NUMBER, 2),
+  growth: oneOrList(POSITIVE),
+  terms: wholeNumber(1, 128),
+  points: choice("points"),
+  integration: choice("integration"),
+  expand: choice("expand"),
+  lambda: numberWhere("a number above -0.5", (lambda) => lambda > -0.5),
+  exponents: listOf(
+    numberWhere("a number above -1", (exponent) => exponent > -1),
+    2,
+    2,
+  ),
+  shape: POSITIVE,
+  family: listOf(listOf(ANY_NUMBER, 1, 128), 1, 64),
+  linearization: choice("linearization"),
+  iterations: wholeNumber(1, 10000),
+  stepping: choice("stepping"),
+  lift: choice("lift"),
+  firstStep: choice("firstStep"),
+  slopeRule: choice("slopeRule"),
+  relaxation: POSITIVE,
+};
+
 export const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
+  ...SCHEME_CHECKS,
   tol: numberWhere("a number above 0 and below 1", (tol) => tol > 0 && tol < 1),
   atol: numberWhere("a number that is not negative", (atol) => atol >= 0),
   method: ["the name of a method", (value) => typeof value === "string"],
   estimate: ["true or false", (value) => typeof value === "boolean"],
   modes: wholeNumber(1, 500),
-  near: numberWhere("a number", () => true),
+  near: ANY_NUMBER,
   guess: ["a solution", (value) => typeof value === "object" && value !== null && "evaluate" in value],
   seed: wholeNumber(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
   steps: wholeNumber(1, 2 ** 24),

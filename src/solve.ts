@@ -3,15 +3,17 @@ import { OndeletteError } from "./errors";
 import { buildModel } from "./model/build";
 import type { Problem } from "./model/problem";
 import { type SolveOptions, settingsFrom } from "./options";
+import { checkAutoOptions, runScheme } from "./schemes/registry";
 import { startFrom } from "./solution/guess";
 import { createSolution, type Solution } from "./solution/solution";
 import { Monitor } from "./solvers/monitor";
 import { GaveUp, type Outcome, type Task } from "./solvers/outcome";
 import { solvePath } from "./solvers/stochastic/path";
 
-function dispatch(task: Task): Promise<Outcome> {
+function dispatch(task: Task, targeted: boolean): Promise<Outcome> {
   const { model, settings } = task;
-  if (settings.method !== "auto") throw new OndeletteError("syntax", `There is no method "${settings.method}".`);
+  if (settings.method !== "auto") return runScheme(task, targeted);
+  checkAutoOptions(task);
   if (model.noises.length > 0) return solvePath(task);
   throw new OndeletteError("unsupported", `Problems in ${model.axes.length} variables are not supported.`);
 }
@@ -25,8 +27,9 @@ export async function solve(problem: Problem, options?: SolveOptions): Promise<S
   const monitor = new Monitor(settings.signal, settings.onProgress);
   monitor.throwIfAborted();
   const start = settings.guess && startFrom(settings.guess, model);
+  const targeted = (options?.tol ?? problem.solver?.tol) !== undefined;
   try {
-    const outcome = await withCore((core) => dispatch({ model, settings, core, monitor, start }));
+    const outcome = await withCore((core) => dispatch({ model, settings, core, monitor, start }, targeted));
     return createSolution(model, outcome, performance.now() - started);
   } catch (error) {
     if (error instanceof GaveUp && error.attempt)

@@ -2,13 +2,14 @@
 import { Command } from "commander";
 import { version } from "../../package.json";
 import { addEnsemble } from "./commands/ensemble";
+import { addReproduce } from "./commands/reproduce";
 import { addServe } from "./commands/serve";
 import { addSolve } from "./commands/solve";
 import { addVerify } from "./commands/verify";
 import { reportFailure } from "./failure";
 
 /** Each adds one subcommand to the program. */
-const COMMANDS: readonly ((program: Command) => void)[] = [addSolve, addVerify, addEnsemble, addServe];
+const COMMANDS: readonly ((program: Command) => void)[] = [addSolve, addVerify, addEnsemble, addReproduce, addServe];
 
 const program = new Command("ondelette")
   .description("Solves differential, fractional, delay, integral and stochastic equations by wavelet methods.")

@@ -35,6 +35,10 @@ export interface Outcome {
   readonly newtonSteps: number;
   /** What the user should know of the result, such as a discontinuity at a corner. */
   readonly notes?: readonly string[];
+  /** A named scheme's own points along each variable: its collocation points, nodes or time levels. */
+  readonly grid?: readonly Float64Array[];
+  /** A named scheme's coefficients in its own family, for each unknown. */
+  readonly coefficients?: readonly Float64Array[];
   readonly spectrum?: {
     readonly real: Float64Array;
     readonly imag: Float64Array;

@@ -1,0 +1,61 @@
+// The methods that can be asked for by name.
+import { OndeletteError } from "../errors";
+import { brief } from "../language/source";
+import { didYouMean } from "../language/suggest";
+import type { Model } from "../model/model";
+import { SCHEME_CHECKS, type Settings } from "../options";
+import { type Outcome, shown, type Task } from "../solvers/outcome";
+import type { Scheme } from "./scheme";
+
+export const SCHEMES: Readonly<Record<string, Scheme>> = {
+  // One line a scheme, or a table of them.
+};
+
+const FOR_EVERY_METHOD = ["tol", "atol", "method", "estimate", "modes", "near", "guess", "signal", "onProgress"];
+
+function schemesWhere(accepts: (scheme: Scheme) => boolean): string[] {
+  return Object.keys(SCHEMES).filter((name) => accepts(SCHEMES[name]));
+}
+
+function unusedOption(option: string, { method }: Settings, model: Model): OndeletteError {
+  const users = schemesWhere((scheme) => scheme.options.some((name) => name === option) && !scheme.misfit(model));
+  const cure = users.length > 0 ? `, or name a method that does: ${users.join(", ")}` : "";
+  return new OndeletteError("syntax", `The method ${method} does not use the option ${option}. Remove it${cure}.`);
+}
+
+/** Refuses the settings of the named schemes, which the method `auto` would ignore. */
+export function checkAutoOptions({ settings, model }: Task): void {
+  const stray = Object.keys(settings).find(
+    (option) => Object.hasOwn(SCHEME_CHECKS, option) || (option === "steps" && model.noises.length === 0),
+  );
+  if (stray !== undefined) throw unusedOption(stray, settings, model);
+}
+
+/** Runs the scheme that the settings name. With `targeted`, the user gave a `tol`, and is told if it is missed. */
+export async function runScheme(task: Task, targeted: boolean): Promise<Outcome> {
+  const { model, settings } = task;
+  const { method, tol } = settings;
+  if (!Object.hasOwn(SCHEMES, method)) {
+    const names = ["auto", ...Object.keys(SCHEMES)];
+    const advice = didYouMean(method, names) || ` The methods are ${names.join(", ")}.`;
+    throw new OndeletteError("syntax", `There is no method "${brief(method)}".${advice}`);
+  }
+  const scheme = SCHEMES[method];
+  const misfit = scheme.misfit(model);
+  if (misfit !== undefined) {
+    const fitting = schemesWhere((other) => other.misfit(model) === undefined);
+    const others = fitting.length > 0 ? `, or a scheme that fits: ${fitting.join(", ")}` : "; no named scheme fits";
+    throw new OndeletteError(
+      "unsupported",
+      `This problem is outside the class of ${method}: ${misfit}. Use auto${others}.`,
+    );
+  }
+  const known = new Set<string>([...FOR_EVERY_METHOD, ...scheme.options]);
+  const stray = Object.keys(settings).find((option) => !known.has(option));
+  if (stray !== undefined) throw unusedOption(stray, settings, model);
+
+  const outcome = await scheme.run(task);
+  if (!targeted || outcome.errorEstimate <= tol) return outcome;
+  const note = `${method} runs at the resolution given, and is not known to meet tol = ${shown(tol)}. Raise the resolution, or use auto.`;
+  return { ...outcome, notes: [...(outcome.notes ?? []), note] };
+}
