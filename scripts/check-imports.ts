@@ -13,7 +13,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["bases"],
   ["solvers"],
   ["schemes"],
-  ["solution", "solve", "verify"],
+  ["solution", "solve", "verify", "ensemble"],
   ["studies"],
   ["index", "kernels"],
   ["plot"],
