@@ -6,7 +6,7 @@ import type { Grid } from "./grid";
 import { NoiseSource } from "./noise";
 import { Observer, type Quantity } from "./observer";
 import { Plan } from "./plan";
-import { appendBranch, type Branch, summarise } from "./summary";
+import { appendBranch, type Branch, type Spares, summarise } from "./summary";
 
 /** Paths in a batch. Workers divide whole batches, so a path always has the same neighbours. */
 export const BATCH = 64;
@@ -40,6 +40,7 @@ export async function runBatches(task: Task, run: Run, from: number, to: number)
   const noise = new NoiseSource(core, model.noises, plan.grid, BATCH, run.seed);
   const march = plan.march();
   const branches: Branch[] = [];
+  const spares: Spares = new Map();
   let stepErrors: number[] | undefined;
   for (let batch = from; batch < to; batch++) {
     const first = batch * BATCH;
@@ -49,7 +50,7 @@ export async function runBatches(task: Task, run: Run, from: number, to: number)
     await march.run({ noise: noise.values, stride: 1, active, first, progress }, monitor);
     const summaries = observer.observe(march, noise.values, active).map((values, i) => {
       const lane = values.findIndex((value) => !Number.isFinite(value));
-      if (lane < 0) return summarise(values);
+      if (lane < 0) return summarise(values, spares);
       const { expression, time } = observer.quantities[i];
       const when = time === undefined ? "" : ` at ${model.axes[0].name} = ${time}`;
       throw new OndeletteError(
@@ -57,7 +58,7 @@ export async function runBatches(task: Task, run: Run, from: number, to: number)
         `${brief(expression)} is ${values[lane]} on path ${first + lane}${when}, so it has no statistics. Observe something that is always finite.`,
       );
     });
-    appendBranch(branches, { first: batch, size: 1, summaries });
+    appendBranch(branches, { first: batch, size: 1, summaries }, spares);
     if (batch > 0) continue;
     stepErrors = await core.scopedAsync(async () => {
       const coarse = await plan.coarseMarch(noise.values, active, progress(1));

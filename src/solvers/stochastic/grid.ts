@@ -30,6 +30,15 @@ export class Grid {
     return [cell, position - cell];
   }
 
+  /** The integrals of the nodes' Lagrange polynomials from the start of a step to a fraction of it. */
+  plainWeights(fraction: number): number[] {
+    const { nodes, step } = this;
+    const { weights } = gaussRule(nodes.length);
+    return nodes.map((_, j) =>
+      nodes.reduce((sum, x, p) => sum + fraction * step * weights[p] * lagrange(nodes, fraction * x)[j], 0),
+    );
+  }
+
   /** Steps twice as long; the last of an odd number is left out. */
   halved(): Grid {
     const steps = this.steps >> 1;

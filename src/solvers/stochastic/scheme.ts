@@ -67,6 +67,8 @@ export function buildScheme(system: Volterra, calculus: Calculus, grid: Grid): S
 
   const weights: WeightSlots[] = [];
   const weightsOf = (term: Term): WeightSlots["slots"] => {
+    if (term.kernel === graph.one)
+      return grid.targets.map((x) => grid.plainWeights(x).map((weight) => graph.literal(weight)));
     const known = weights.find((one) => one.term.kernel === term.kernel && one.term.noise === term.noise);
     if (known) return known.slots;
     const slots = times.map((_, i) => grid.nodes.map((_x, j) => graph.slot(`weight ${weights.length} ${i} ${j}`)));

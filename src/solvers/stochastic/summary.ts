@@ -11,7 +11,7 @@ export interface Summary {
   /** The sum of squared distances from the mean. */
   readonly squares: number;
   /** Increasing values, each standing for an equal share of the paths. */
-  readonly sketch: readonly number[];
+  readonly sketch: number[];
 }
 
 /** A node of the tree: `size` batches from number `first`, with a summary of each quantity. */
@@ -21,54 +21,79 @@ export interface Branch {
   readonly summaries: readonly Summary[];
 }
 
-export function summarise(values: Float64Array): Summary {
-  const sketch = Array.from(values.slice().sort());
-  // Measured from one of the values, so that a constant has exactly no spread.
-  const mean = sketch[0] + sketch.reduce((sum, value) => sum + (value - sketch[0]), 0) / sketch.length;
-  return { count: sketch.length, mean, squares: sketch.reduce((sum, value) => sum + (value - mean) ** 2, 0), sketch };
+/** Sketches that are no longer needed. A long run reuses them, since garbage that lives a while makes the heap grow. */
+export type Spares = Map<number, number[][]>;
+
+function newSketch(length: number, spares?: Spares): number[] {
+  if (spares && !spares.has(length)) spares.set(length, []);
+  return spares?.get(length)?.pop() ?? new Array<number>(length);
 }
 
-/** Merges in order, and thins by reading the broken line through the values' middle ranks at equally spaced ranks. */
-function mergeSketches(a: Summary, b: Summary): number[] {
-  const [values, ranks]: number[][] = [[], []];
-  for (let i = 0, j = 0, below = 0; i < a.sketch.length || j < b.sketch.length; ) {
-    const from = j === b.sketch.length || a.sketch[i] <= b.sketch[j] ? a : b;
-    const share = from.count / from.sketch.length;
-    values.push(from === a ? a.sketch[i++] : b.sketch[j++]);
-    ranks.push(below + share / 2);
-    below += share;
+export function summarise(values: Float64Array, spares: Spares): Summary {
+  const sorted = values.slice().sort();
+  const count = sorted.length;
+  const sketch = newSketch(count, spares);
+  let [shift, squares] = [0, 0];
+  // Measured from one of the values, so that a constant has exactly no spread.
+  for (let i = 0; i < count; i++) shift += sorted[i] - sorted[0];
+  const mean = sorted[0] + shift / count;
+  for (let i = 0; i < count; i++) {
+    sketch[i] = sorted[i];
+    squares += (sorted[i] - mean) * (sorted[i] - mean);
   }
-  if (a.count + b.count <= SKETCH_SIZE) return values;
-  let k = 1;
-  return Array.from({ length: SKETCH_SIZE }, (_, i) => {
-    const rank = ((i + 0.5) * (a.count + b.count)) / SKETCH_SIZE;
-    while (k < ranks.length - 1 && ranks[k] < rank) k++;
-    return values[k - 1] + ((values[k] - values[k - 1]) * (rank - ranks[k - 1])) / (ranks[k] - ranks[k - 1]);
-  });
+  return { count, mean, squares, sketch };
+}
+
+let scratch: Float64Array | undefined;
+
+/** Merges in order, and thins by reading the broken line through the values' middle ranks at equally spaced ranks. */
+function mergeSketches(a: Summary, b: Summary, spares?: Spares): number[] {
+  const length = a.sketch.length + b.sketch.length;
+  const count = a.count + b.count;
+  scratch ??= new Float64Array(4 * SKETCH_SIZE);
+  const [values, ranks] = [scratch, scratch.subarray(2 * SKETCH_SIZE)];
+  for (let i = 0, j = 0, below = 0; i + j < length; ) {
+    const fromA = j === b.sketch.length || (i < a.sketch.length && a.sketch[i] <= b.sketch[j]);
+    const share = fromA ? a.count / a.sketch.length : b.count / b.sketch.length;
+    values[i + j] = fromA ? a.sketch[i] : b.sketch[j];
+    ranks[i + j] = below + share / 2;
+    below += share;
+    if (fromA) i++;
+    else j++;
+  }
+  for (const used of [a.sketch, b.sketch]) spares?.get(used.length)?.push(used);
+  const sketch = newSketch(Math.min(count, SKETCH_SIZE), spares);
+  for (let i = 0, k = 1; i < sketch.length; i++) {
+    const rank = ((i + 0.5) * count) / sketch.length;
+    while (k < length - 1 && ranks[k] < rank) k++;
+    const between = (rank - ranks[k - 1]) / (ranks[k] - ranks[k - 1]);
+    sketch[i] = count <= SKETCH_SIZE ? values[i] : values[k - 1] + between * (values[k] - values[k - 1]);
+  }
+  return sketch;
 }
 
 /** Chan, Golub and LeVeque 1983. */
-function mergeSummaries(a: Summary, b: Summary): Summary {
+function mergeSummaries(a: Summary, b: Summary, spares?: Spares): Summary {
   const count = a.count + b.count;
   const gap = b.mean - a.mean;
   return {
     count,
     mean: a.mean + gap * (b.count / count),
     squares: a.squares + b.squares + gap * gap * ((a.count * b.count) / count),
-    sketch: mergeSketches(a, b),
+    sketch: mergeSketches(a, b, spares),
   };
 }
 
-function join(left: Branch, right: Branch): Branch {
-  const summaries = left.summaries.map((summary, i) => mergeSummaries(summary, right.summaries[i]));
+function join(left: Branch, right: Branch, spares?: Spares): Branch {
+  const summaries = left.summaries.map((summary, i) => mergeSummaries(summary, right.summaries[i], spares));
   return { first: left.first, size: left.size + right.size, summaries };
 }
 
-/** Appends the branch that follows the others, and joins those that have become whole. */
-export function appendBranch(branches: Branch[], next: Branch): void {
+/** Appends the branch that follows the others, and joins those that have become whole; with `spares`, it uses them up. */
+export function appendBranch(branches: Branch[], next: Branch, spares?: Spares): void {
   const last = branches.at(-1);
   if (last?.size === next.size && last.first % (2 * last.size) === 0)
-    appendBranch(branches, join(branches.pop() as Branch, next));
+    appendBranch(branches, join(branches.pop() as Branch, next, spares), spares);
   else branches.push(next);
 }
 
