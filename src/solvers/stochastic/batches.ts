@@ -63,10 +63,17 @@ export async function runBatches(task: Task, run: Run, from: number, to: number)
     stepErrors = await core.scopedAsync(async () => {
       const coarse = await plan.coarseMarch(noise.values, active, progress(1));
       if (!coarse) return summaries.map(() => Number.POSITIVE_INFINITY);
-      const [fine, rough] = [march, coarse].map((one) => observer.observe(one, noise.values, active, coarse.grid.end));
-      return fine.map(
-        (values, i) => values.reduce((sum, value, lane) => sum + Math.abs(value - rough[i][lane]), 0) / active,
-      );
+      const { start, end, step } = coarse.grid;
+      const changes = (back: number): number[] => {
+        const move = (time: number): number => Math.max(start, Math.min(time, end) - back);
+        const [fine, rough] = [march, coarse].map((one) => observer.observe(one, noise.values, active, move));
+        return fine.map(
+          (values, i) => values.reduce((sum, value, lane) => sum + Math.abs(value - rough[i][lane]), 0) / active,
+        );
+      };
+      // A stiff transient that is not resolved alternates in sign, so the two solves can agree at every other step.
+      const earlier = changes(step);
+      return changes(0).map((change, i) => Math.max(change, earlier[i] || 0));
     });
   }
   return { quantities: observer.quantities, branches, stepErrors };

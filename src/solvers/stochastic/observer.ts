@@ -77,8 +77,8 @@ export class Observer {
     this.outputs = core.scratch(roots.length * lanes);
   }
 
-  /** For each quantity, its value on each active path. Times after `latest` are read at `latest`. */
-  observe(march: March, noise: Vector, active: number, latest: number = this.grid.end): Float64Array[] {
+  /** For each quantity, its value on each active path. `move` changes the times at which paths are read. */
+  observe(march: March, noise: Vector, active: number, move = (time: number): number => time): Float64Array[] {
     const { lanes, inputs, outputs, system } = this;
     inputs.data.fill(0);
     this.readings.forEach(({ of, index, time }, row) => {
@@ -86,7 +86,7 @@ export class Observer {
         of === "state"
           ? [march.grid, march.trajectory, [0, ...march.grid.targets], system.states.length]
           : [this.grid, noise, [0, 1], system.noises.length];
-      const [cell, fraction] = grid.locate(Math.min(time, latest));
+      const [cell, fraction] = grid.locate(move(time));
       lagrange(places, fraction).forEach((weight, j) => {
         const point = cell * (places.length - 1) + j;
         this.core.kernels.addScaled(active, weight, values.at((point * width + index) * lanes), inputs.at(row * lanes));

@@ -137,3 +137,9 @@ test("one path that fails is named, and not left out", async () => {
   const problem = noisy("X = 0.3 + B(t) + int(sqrt(X(s)), s, 0, t)");
   await expect(ensemble(problem, { steps: 16 })).rejects.toThrow(/^Path \d+ has no next step/);
 });
+
+test("a transient that the steps cannot follow shows in the step error", async () => {
+  const problem = noisy("X = 1 - int(1e10*X(s), s, 0, t) + B(t)");
+  const [{ mean, stepError }] = (await ensemble(problem, { steps: 64, paths: 8, observe: "X(1)" })).statistics;
+  expect(stepError).toBeGreaterThan(Math.abs(mean));
+});
