@@ -72,10 +72,9 @@ class Rules {
     const kernels = feeding.flatMap(({ parts }) => parts.filter((one) => one.against).map((one) => one.body));
     if (sense === "ito" && hurst === WIENER) {
       const inT = this.derivation(t, () => []);
-      const rough = kernels.some(
-        (kernel) => isInfinite(this.diagonal(kernel)) || isInfinite(this.diagonal(inT(kernel))),
-      );
-      if (rough || jumpsAtRandom(pointwise, KINKS) || isInfinite(this.diagonal(body)))
+      // Behind any of these kernels, the response to the noise within a step is far from its limit for short steps.
+      const steep = [body, ...feeding.flatMap(({ parts }) => parts.map((one) => one.body)), ...kernels.map(inT)];
+      if (steep.some((kernel) => isInfinite(this.diagonal(kernel))) || jumpsAtRandom(pointwise, KINKS))
         return [{ ...symmetric, frozen: true }];
     } else this.checkConvergence(body, noise, pointwise, kernels);
     const response = this.alongNoise[noise](body);
@@ -161,6 +160,11 @@ class Rules {
       return node === mover ? graph.one : graph.zero;
     });
   }
+}
+
+/** Whether a kernel is singular at s = t. */
+export function hasSingularKernel({ graph, states, s, t }: Volterra): boolean {
+  return states.some(({ parts }) => parts.some(({ body }) => isInfinite(valueAt(graph, body, t, s))));
 }
 
 export function symmetricForm(system: Volterra): Calculus {

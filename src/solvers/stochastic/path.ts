@@ -6,10 +6,13 @@ import { OndeletteError } from "../../errors";
 import { brief } from "../../language/source";
 import { indexIn } from "../../model/region";
 import type { Outcome, Task } from "../outcome";
+import { hasSingularKernel } from "./calculus";
 import { lagrange } from "./grid";
 import type { March } from "./march";
 import { NoiseSource } from "./noise";
 import { DEFAULT_STEPS, Plan } from "./plan";
+
+const SLOW = "With a singular kernel the error falls slowly with the steps, and may be several times its estimate.";
 
 /** The user's paths, thinned to the steps. */
 function givenPaths({ model, settings }: Task): { steps: number; given: (Float64Array | undefined)[] } {
@@ -115,6 +118,9 @@ export async function solvePath(task: Task): Promise<Outcome> {
     unknowns: steps * plan.grid.nodes.length * plan.system.states.length,
     cells: steps,
     newtonSteps: march.newtonSteps,
-    notes: [`This is one path of the noise. Its accuracy is set by its ${steps} steps, not by tol.`],
+    notes: [
+      `This is one path of the noise. Its accuracy is set by its ${steps} steps, not by tol.`,
+      ...(hasSingularKernel(plan.system) ? [SLOW] : []),
+    ],
   };
 }

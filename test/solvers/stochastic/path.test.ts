@@ -142,6 +142,9 @@ describe("in distribution", () => {
       ["X(1)^2", 1],
     ]));
 
+  test("an Ito integral has no drift when a singular drift lies behind its integrand", () =>
+    check(noisy(["Y = I(B(t), t, 0.1)", "X = ito(Y(s), s, 0, t, B)"]), [["X(1)", 0]]));
+
   test("a square-root diffusion may touch zero", () =>
     check(noisy("X = 0.1 + int(0.2 - X(s), s, 0, t) + ito(sqrt(max(X(s), 0)), s, 0, t, B)"), [
       ["X(1)", 0.2 - 0.1 / Math.E],
