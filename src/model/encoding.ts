@@ -12,6 +12,14 @@ function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   return bytes[1] === 0 ? "utf-16le" : "utf-16be";
 }
 
+/** Whether the bytes hold an accent, a Greek letter or a sign in UTF-8. Windows-1252 would read those as Ã© or Î±. */
+function holdsUtf8(bytes: Uint8Array): boolean {
+  const continues = (at: number): boolean => (bytes[at] & 0xc0) === 0x80;
+  return bytes.some(
+    (byte, i) => continues(i + 1) && ([0xc2, 0xc3, 0xce, 0xcf].includes(byte) || (byte === 0xe2 && continues(i + 2))),
+  );
+}
+
 export function decodeText(bytes: Uint8Array): string {
   const wide = utf16Order(bytes);
   try {
@@ -24,6 +32,13 @@ export function decodeText(bytes: Uint8Array): string {
         { cause },
       );
     }
-    return Array.from(bytes, (byte) => WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte)).join("");
+    const text = Array.from(bytes, (byte) => WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte)).join("");
+    if (!holdsUtf8(bytes)) return text;
+    const line = new TextDecoder().decode(bytes).split("\ufffd", 1)[0].split("\n").length;
+    throw new OndeletteError(
+      "syntax",
+      `The file mixes UTF-8 with another encoding, first on line ${line}. Retype that line and save as UTF-8.`,
+      { cause },
+    );
   }
 }

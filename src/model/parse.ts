@@ -33,6 +33,8 @@ function textOf(source: unknown): string {
 }
 
 function adviceFor(line: string): string {
+  if (line.trimStart().startsWith("```")) return " Remove the ``` lines around the problem.";
+  if (/^\s*(\/\/|\/\*|%)/.test(line)) return " JSON has no comments, and those of TOML start with #.";
   if (/[=:[,]\s*[“”„‘’]/.test(line)) return ' Put text between straight quotes ("), not curly ones.';
   if (/"[^"]*\\[^"]*"/.test(line))
     return " A backslash starts an escape here; write expressions without LaTeX commands.";
@@ -71,7 +73,14 @@ function readToml(text: string): unknown {
 
 function errorInJson(text: string, position: number, reason: string): OndeletteError {
   const before = text.slice(0, position);
-  return errorInFile(text, before.split("\n").length, position - before.lastIndexOf("\n"), "JSON", reason);
+  const dangling = before.trimEnd().endsWith(",") && "]}".includes(text[position] ?? "?");
+  return errorInFile(
+    text,
+    before.split("\n").length,
+    position - before.lastIndexOf("\n"),
+    "JSON",
+    dangling ? "a comma stands before the closing bracket" : reason,
+  );
 }
 
 /** JSON.parse lets the last of two equal keys win, which would drop a value unseen. */
