@@ -2,7 +2,16 @@ import { copyFile, readFile, writeFile } from "node:fs/promises";
 import { defineConfig } from "tsup";
 
 /** Libraries that are bundled, so that the entry loads from a plain script tag. Their licences ship with it. */
-const BUNDLED = ["smol-toml", "valibot"];
+const BUNDLED = [
+  "smol-toml",
+  "valibot",
+  "temml",
+  "fast-png",
+  "fflate",
+  "iobuffer",
+  "internmap",
+  ...["array", "color", "format", "interpolate", "scale", "scale-chromatic"].map((name) => `d3-${name}`),
+];
 
 async function writeNotices(): Promise<void> {
   const notices = BUNDLED.map(async (name) => {
@@ -14,7 +23,12 @@ async function writeNotices(): Promise<void> {
 
 export default defineConfig([
   {
-    entry: { index: "src/index.ts", kernels: "src/kernels/index.ts" },
+    entry: {
+      index: "src/index.ts",
+      kernels: "src/kernels/index.ts",
+      plot: "src/plot/index.ts",
+      studies: "src/studies/index.ts",
+    },
     format: ["esm", "cjs"],
     target: "es2022",
     platform: "neutral",
@@ -30,7 +44,7 @@ export default defineConfig([
     },
   },
   {
-    entry: { main: "src/cli/main.ts" },
+    entry: { main: "src/cli/main.ts", "sweep-worker": "src/cli/sweep/worker.ts" },
     outDir: "dist/cli",
     format: "esm",
     target: "node20",

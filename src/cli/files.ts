@@ -4,6 +4,7 @@ import {
   chmodSync,
   constants,
   createReadStream,
+  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -22,7 +23,7 @@ const REASONS: ReadonlyMap<string | undefined, string> = new Map([
   ["ENOSPC", "the disk is full"],
 ]);
 
-function fileError(verb: string, path: string, cause: unknown): InputError {
+export function fileError(verb: string, path: string, cause: unknown): InputError {
   const { code, message } = cause as NodeJS.ErrnoException;
   return new InputError(`Cannot ${verb} ${path}: ${REASONS.get(code) ?? message}.`, { cause });
 }
@@ -41,6 +42,15 @@ export async function readBytes(path: string): Promise<Uint8Array> {
     throw fileError("read", path, cause);
   }
   return Buffer.concat(chunks);
+}
+
+/** A file of ours, which may be far larger than a problem. */
+export function readWhole(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (cause) {
+    throw fileError("read", path, cause);
+  }
 }
 
 /** Fails now, and not after a long solve, if the path cannot be written or is the problem's own file. */

@@ -2,19 +2,20 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { loadCore } from "../core/load";
 import { OndeletteError } from "../errors";
-import { canonicalName } from "../language/names";
 import { brief } from "../language/source";
-import { didYouMean } from "../language/suggest";
 import { decimalCommaAdvice } from "../language/syntax";
 import { buildModel } from "../model/build";
 import type { Model } from "../model/model";
+import { withParameters } from "../model/parameters";
 import { parseProblem } from "../model/parse";
 import type { Problem } from "../model/problem";
 import type { SolveOptions } from "../options";
+import { loadSolution } from "../solution/saving";
+import type { Solution } from "../solution/solution";
 import { InputError } from "./failure";
-import { readBytes } from "./files";
+import { readBytes, readWhole } from "./files";
 
-type Assignment = readonly [name: string, value: string];
+export type Assignment = readonly [name: string, value: string];
 
 export interface ProblemFlags {
   readonly set?: readonly Assignment[];
@@ -62,11 +63,17 @@ export function collect(text: string, earlier: readonly string[] = []): string[]
   return [...earlier, text];
 }
 
-function collectAssignment(text: string, earlier: readonly Assignment[] = []): Assignment[] {
+export function collectAssignment(text: string, earlier: readonly Assignment[] = []): Assignment[] {
   const cut = text.indexOf("=");
   const [name, value] = [text.slice(0, Math.max(cut, 0)).trim(), text.slice(cut + 1).trim()];
   if (name === "" || value === "") throw new InvalidArgumentError("Write name=value, and repeat the flag for more.");
   return [...earlier, [name, value]];
+}
+
+export function parseShard(text: string): [number, number] {
+  const [k, n] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
+  if (k >= 1 && k <= n) return [k, n];
+  throw new InvalidArgumentError("Write k/n with k from 1 to n, such as 2/8.");
 }
 
 /** Adds the argument `<file>` and `--set`, for `loadProblem`. */
@@ -107,29 +114,20 @@ export function solverOptions(flags: SolverFlags): SolveOptions {
   return Object.fromEntries([...general, ...named.filter(([, value]) => value !== undefined)]);
 }
 
-/** The problem with other values for some parameters. */
-export function withParameters(problem: Problem, values: readonly (readonly [string, string | number])[]): Problem {
-  const parameters = new Map(Object.entries(problem.parameters ?? {}));
-  const names = [...parameters.keys()];
-  for (const [name, value] of values) {
-    const found = names.find((one) => canonicalName(one) === canonicalName(name));
-    if (found === undefined) {
-      const known = names.length === 0 ? " It has no [parameters]." : ` Its parameters are ${brief(names.join(", "))}.`;
-      throw new InputError(`The problem has no parameter ${brief(name)}.${didYouMean(name, names) || known}`);
-    }
-    parameters.set(found, typeof value === "string" && DECIMAL.test(value) ? Number(value) : value);
-  }
-  return values.length === 0 ? problem : { ...problem, parameters: Object.fromEntries(parameters) };
-}
-
 /** Reads and checks the problem in a file. */
 export async function loadProblem(file: string, flags: ProblemFlags): Promise<Loaded> {
   const [bytes] = await Promise.all([readBytes(file), loadCore()]);
   try {
-    const problem = withParameters(parseProblem(bytes), flags.set ?? []);
+    const values = (flags.set ?? []).map(([name, text]) => [name, DECIMAL.test(text) ? Number(text) : text] as const);
+    const problem = withParameters(parseProblem(bytes), values);
     return { problem, model: buildModel(problem) };
   } catch (cause) {
     if (!(cause instanceof OndeletteError)) throw cause;
     throw new InputError(`${file === "-" ? "standard input" : file}: ${cause.message}`, { cause });
   }
+}
+
+/** The solution that `--guess` names. */
+export async function loadGuess(path: string | undefined): Promise<Solution | undefined> {
+  return path === undefined ? undefined : loadSolution(readWhole(path));
 }

@@ -1,6 +1,7 @@
 import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
 import type { Problem } from "../model/problem";
+import type { PlotOptions } from "../plot/index";
 import type { Solution } from "../solution/solution";
 
 /** A problem and its answer: what summaries and output files are made from. */
@@ -10,6 +11,8 @@ export interface Solved {
   readonly solution: Solution;
   /** How many points of each variable a table should have, if the user said. */
   readonly points?: number;
+  /** What a picture should show, if the user said. */
+  readonly view?: PlotOptions;
 }
 
 /** A function to tabulate or draw. */

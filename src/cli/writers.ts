@@ -1,9 +1,14 @@
 // The formats of --out, by file extension.
 import { extname } from "node:path";
 import type { Model } from "../model/model";
+import { saveSolution } from "../solution/saving";
 import { evenlySpaced, gridPoints, type Points } from "../studies/grid";
+import { referenceFor } from "../studies/reference";
 import { toCsv } from "./csv";
+import { loadPlots } from "./drawing";
 import { InputError } from "./failure";
+import { toNpy } from "./npy";
+import { toPng } from "./png";
 import { type Solved, seriesOf } from "./solved";
 
 export type Writer = (solved: Solved) => string | Uint8Array | Promise<string | Uint8Array>;
@@ -30,19 +35,41 @@ export function tablePoints({ model, points }: Solved): Points {
   );
 }
 
-function* tableRows(solved: Solved): Generator<(string | number)[]> {
+function columnsOf(solved: Solved): [label: string, values: Float64Array][] {
   const at = tablePoints(solved);
-  const variables = solved.model.axes.map(({ name }) => name);
-  const series = seriesOf(solved);
-  const columns = [
-    ...variables.map((name) => at[name]),
-    ...series.map(({ name, solution }) => solution.evaluate(name, at)),
+  return [
+    ...solved.model.axes.map(({ name }): [string, Float64Array] => [name, at[name]]),
+    ...seriesOf(solved).map(({ label, name, solution }): [string, Float64Array] => [
+      label,
+      solution.evaluate(name, at),
+    ]),
   ];
-  yield [...variables, ...series.map(({ label }) => label)];
-  for (let row = 0; row < columns[0].length; row++) yield columns.map((column) => column[row]);
 }
 
-const WRITERS: ReadonlyMap<string, Writer> = new Map<string, Writer>([[".csv", (solved) => toCsv(tableRows(solved))]]);
+function* tableRows(solved: Solved): Generator<(string | number)[]> {
+  const columns = columnsOf(solved);
+  yield columns.map(([label]) => label);
+  for (let row = 0; row < columns[0][1].length; row++) yield columns.map(([, values]) => values[row]);
+}
+
+async function svgOf({ solution, view }: Solved): Promise<string> {
+  return (await loadPlots()).plot(solution, view);
+}
+
+async function htmlOf({ solution, view }: Solved): Promise<string> {
+  const { expressions, against, log } = view ?? {};
+  const reference = await referenceFor(solution);
+  return (await loadPlots()).report(solution, { expressions, against, log, reference });
+}
+
+const WRITERS: ReadonlyMap<string, Writer> = new Map<string, Writer>([
+  [".csv", (solved) => toCsv(tableRows(solved))],
+  [".npy", (solved) => toNpy(columnsOf(solved))],
+  [".json", ({ solution }) => saveSolution(solution)],
+  [".svg", svgOf],
+  [".png", async (solved) => toPng(await svgOf(solved))],
+  [".html", htmlOf],
+]);
 
 export const EXTENSIONS: string = [...WRITERS.keys()].join(", ");
 

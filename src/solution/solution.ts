@@ -53,7 +53,7 @@ export function createSolution(model: Model, outcome: Outcome, time: number): So
           `The modes are numbered 0 to ${spectrum.real.length - 1}. Ask for more with the option modes.`,
         );
       }
-      return createSolution(model, { ...outcome, expansion: spectrum.modes[index] }, time);
+      return createSolution(model, { ...outcome, expansion: spectrum.modes[index], mode: index }, time);
     },
   };
   return withContents(solution, { model, outcome, reader: () => readerOf(outcome.expansion) });

@@ -39,6 +39,8 @@ export interface Outcome {
   readonly grid?: readonly Float64Array[];
   /** A named scheme's coefficients in its own family, for each unknown. */
   readonly coefficients?: readonly Float64Array[];
+  /** Set on what `solution.mode` gives. */
+  readonly mode?: number;
   readonly spectrum?: {
     readonly real: Float64Array;
     readonly imag: Float64Array;

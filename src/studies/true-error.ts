@@ -62,7 +62,7 @@ export function probePoints(model: Model, steps?: number): Points {
   );
 }
 
-function compare(name: string, computed: Float64Array, exact: Float64Array): UnknownError {
+export function compare(name: string, computed: Float64Array, exact: Float64Array): UnknownError {
   let [max, squares, magnitude, count] = [0, 0, 0, 0];
   exact.forEach((value, i) => {
     // A closed form such as sin(x)/x may have no value at a point where the solution has one.

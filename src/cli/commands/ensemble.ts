@@ -1,12 +1,22 @@
 import { readFileSync } from "node:fs";
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { type Ensemble, ensemble, mergeEnsembles } from "../../ensemble";
 import { plural, printable } from "../../language/source";
+import { titleOf } from "../../model/parameters";
 import { shown } from "../../solvers/outcome";
 import { toCsv } from "../csv";
+import { pictureFor } from "../drawing";
 import { InputError } from "../failure";
 import { checkWritable, writeAtomically } from "../files";
-import { addProblemFlags, collect, loadProblem, type ProblemFlags, parseNumber, wholeNumber } from "../input";
+import {
+  addProblemFlags,
+  collect,
+  loadProblem,
+  type ProblemFlags,
+  parseNumber,
+  parseShard,
+  wholeNumber,
+} from "../input";
 import { aligned } from "../summary";
 import { watched } from "../watch";
 
@@ -28,12 +38,6 @@ interface Flags extends ProblemFlags, OutputFlags {
 
 function collectNumber(text: string, earlier: readonly number[] = []): number[] {
   return [...earlier, parseNumber(text)];
-}
-
-function parseShard(text: string): [number, number] {
-  const [k, n] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
-  if (k >= 1 && k <= n) return [k, n];
-  throw new InvalidArgumentError("Write k/n with k from 1 to n, such as 2/8.");
 }
 
 function tableOf({ probabilities, statistics }: Ensemble): (string | number)[][] {
@@ -60,7 +64,7 @@ function summaryOf(result: Ensemble): string {
   return `${[heading, "", ...aligned(cells)].map(printable).join("\n")}\n`;
 }
 
-function checkOutput({ out }: OutputFlags, inputs: readonly string[], formats = ["csv", "json"]): void {
+function checkOutput({ out }: OutputFlags, inputs: readonly string[], formats = ["csv", "json", "svg", "png"]): void {
   if (out === undefined) return;
   if (!formats.some((format) => out.toLowerCase().endsWith(`.${format}`))) {
     throw new InputError(`Cannot write ${out}: the name must end in .${formats.join(" or .")}.`);
@@ -68,9 +72,12 @@ function checkOutput({ out }: OutputFlags, inputs: readonly string[], formats = 
   for (const input of inputs) checkWritable(out, input);
 }
 
-function output(result: Ensemble, { json, out }: OutputFlags): void {
+async function output(result: Ensemble, { json, out }: OutputFlags, title?: string): Promise<void> {
   const text = `${JSON.stringify({ version: 1, ...result })}\n`;
-  if (out !== undefined) writeAtomically(out, /\.csv$/i.test(out) ? toCsv(tableOf(result)) : text);
+  if (out !== undefined) {
+    const picture = await pictureFor(out, (plots) => plots.plotEnsemble(result, { title }));
+    writeAtomically(out, picture ?? (/\.csv$/i.test(out) ? toCsv(tableOf(result)) : text));
+  }
   // A shard is of use only to the merge, so without a file it is printed whole.
   process.stdout.write(json || (result.partial && out === undefined) ? text : summaryOf(result));
 }
@@ -80,7 +87,7 @@ async function run(file: string, flags: Flags): Promise<void> {
   const { paths, steps, seed, confidence, shard, at: observe, time: times, quantile: quantiles } = flags;
   checkOutput(flags, [file], shard && ["json"]);
   const options = { paths, steps, seed, confidence, shard, observe, times, quantiles };
-  output(await watched((watch) => ensemble(problem, { ...options, ...watch })), flags);
+  await output(await watched((watch) => ensemble(problem, { ...options, ...watch })), flags, titleOf(problem));
 }
 
 function readShard(path: string): Ensemble {
@@ -94,7 +101,7 @@ function readShard(path: string): Ensemble {
 function addOutputFlags(command: Command): Command {
   return command
     .option("--json", "print one JSON object in place of the table")
-    .option("--out <file>", "write the statistics to a .csv or .json file");
+    .option("--out <file>", "write the statistics to a .csv, .json, .svg or .png file");
 }
 
 export function addEnsemble(program: Command): void {
@@ -112,6 +119,6 @@ export function addEnsemble(program: Command): void {
     .argument("<files...>", "what ensemble --shard wrote")
     .action((files: string[], flags: OutputFlags) => {
       checkOutput(flags, files);
-      output(mergeEnsembles(files.map(readShard)), flags);
+      return output(mergeEnsembles(files.map(readShard)), flags);
     });
 }

@@ -8,6 +8,7 @@ import { shown } from "../../solvers/outcome";
 import { type Reproduction, reproduce, type Verdict } from "../../studies/reproduce";
 import { InputError } from "../failure";
 import { loadProblem } from "../input";
+import { asMarkdown, markdownLine } from "../tables";
 
 interface Flags {
   readonly json?: boolean;
@@ -53,14 +54,6 @@ function cellsOf(row: Row): string[] {
 
 function textLine(cells: readonly string[]): string {
   return `  ${cells.map((cell, i) => (i < cells.length - 1 ? cell.padEnd(i === 0 ? 8 : 13) : cell)).join(" ")}\n`;
-}
-
-function asMarkdown(text: string): string {
-  return text.replace(/[\\|*_`<>[\]&]/g, "\\$&");
-}
-
-function markdownLine(cells: readonly string[]): string {
-  return `| ${cells.map(asMarkdown).join(" | ")} |\n`;
 }
 
 async function run(source: string | undefined, { json, markdown }: Flags): Promise<void> {

@@ -1,13 +1,14 @@
 import type { Command } from "commander";
-import { errorAt, wholeOf } from "../../language/source";
-import type { Model } from "../../model/model";
 import { solve } from "../../solve";
+import { checkIsNumber } from "../../studies/outputs";
 import { exactTexts } from "../../studies/true-error";
+import { addViewFlags, type ViewFlags, viewOf } from "../drawing";
 import { checkWritable, writeAtomically } from "../files";
 import {
   addProblemFlags,
   addSolverFlags,
   collect,
+  loadGuess,
   loadProblem,
   type ProblemFlags,
   type SolverFlags,
@@ -19,7 +20,8 @@ import { summaryOf } from "../summary";
 import { watched } from "../watch";
 import { EXTENSIONS, pointsPerAxis, writerFor } from "../writers";
 
-interface Flags extends ProblemFlags, SolverFlags {
+interface Flags extends ProblemFlags, SolverFlags, ViewFlags {
+  readonly guess?: string;
   readonly at?: readonly string[];
   readonly mode?: number;
   readonly json?: boolean;
@@ -27,29 +29,19 @@ interface Flags extends ProblemFlags, SolverFlags {
   readonly points?: number;
 }
 
-export function checkIsNumber(model: Model, text: string): void {
-  const [free] = model.read(text, model.graph.fork(), "--at").free;
-  if (free === undefined) return;
-  const example = `${model.unknowns[0]}(${model.axes.map(({ end }) => end).join(", ")})`;
-  const source = { key: "--at", text };
-  throw errorAt(
-    source,
-    wholeOf(source),
-    `This depends on ${model.axes[free].name}. Name a point, as in "${example}", or write a table with --out.`,
-  );
-}
-
-async function run(file: string, flags: Flags): Promise<void> {
+export async function run(file: string, flags: Flags): Promise<void> {
   const { problem, model } = await loadProblem(file, flags);
   // Whatever can be wrong with the request is found before the solve, which may be long.
   const outputs = (flags.out ?? []).map((path) => ({ path, write: writerFor(path) }));
   for (const { path } of outputs) checkWritable(path, file);
   if (flags.points !== undefined) pointsPerAxis(model, flags.points);
-  for (const text of flags.at ?? []) checkIsNumber(model, text);
+  for (const text of flags.at ?? []) checkIsNumber(model, text, "--at", ", or write a table with --out");
   exactTexts(problem, model);
+  const view = viewOf(flags, model);
+  const guess = await loadGuess(flags.guess);
 
-  const solution = await watched((watch) => solve(problem, { ...solverOptions(flags), ...watch }));
-  const solved = { problem, model, solution, points: flags.points };
+  const solution = await watched((watch) => solve(problem, { ...solverOptions(flags), guess, ...watch }));
+  const solved = { problem, model, solution, points: flags.points, view };
   for (const { path, write } of outputs) writeAtomically(path, await write(solved));
   const report = reportOf(solved, { at: flags.at, mode: flags.mode, trueError: true });
   process.stdout.write(flags.json ? `${JSON.stringify(report)}\n` : summaryOf(solved, report));
@@ -61,6 +53,7 @@ export function addSolve(program: Command): void {
     .option("--mode <number>", "the mode of an eigenproblem that --at reads, from 0", wholeNumber(0))
     .option("--json", "print one JSON object in place of the summary")
     .option("--out <file>", `write the solution to a file: ${EXTENSIONS} (repeatable)`, collect)
-    .option("--points <number>", "points of each variable in a table", wholeNumber(2));
-  addSolverFlags(command).action(run);
+    .option("--points <number>", "points of each variable in a table", wholeNumber(2))
+    .option("--guess <file>", "start from a solution that --out saved as .json");
+  addSolverFlags(addViewFlags(command)).action(run);
 }

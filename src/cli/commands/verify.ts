@@ -1,11 +1,11 @@
 import type { Command } from "commander";
 import { printable } from "../../language/source";
+import { checkIsNumber } from "../../studies/outputs";
 import { type Verification, verify } from "../../verify";
 import { GAVE_UP } from "../failure";
 import { addProblemFlags, collect, loadProblem, type ProblemFlags, wholeNumber } from "../input";
 import { aligned } from "../summary";
 import { watched } from "../watch";
-import { checkIsNumber } from "./solve";
 
 interface Flags extends ProblemFlags {
   readonly level?: number;
@@ -36,7 +36,7 @@ function linesOf(result: Verification, values: Readonly<Record<string, number>>)
 async function run(file: string, flags: Flags): Promise<void> {
   const { problem, model } = await loadProblem(file, flags);
   const { level, at = [], json } = flags;
-  for (const text of at) checkIsNumber(model, text);
+  for (const text of at) checkIsNumber(model, text, "--at");
   const result = await watched((watch) => verify(problem, { level, ...watch }));
   const values = Object.fromEntries(result.proved ? at.map((text) => [text, result.solution.evaluate(text)]) : []);
   const report = JSON.stringify({ version: 1, ...result, solution: undefined, values });

@@ -1,0 +1,69 @@
+// Shares the chains of a sweep among threads.
+import { OndeletteError } from "../../errors";
+import { type Plan, pointsOfChain, type SweepRow } from "../../studies/sweep";
+import type { Watch } from "../watch";
+import type { Journal } from "./journal";
+import type { Job, Reply } from "./worker";
+
+export interface Work {
+  readonly plan: Plan;
+  readonly guess?: string;
+  readonly chains: readonly number[];
+  readonly jobs: number;
+  readonly journal?: Journal;
+}
+
+/** The build puts the worker beside the command. */
+const WORKER = new URL("./sweep-worker.js", import.meta.url).href;
+
+export async function runChains({ plan, guess, chains, jobs, journal }: Work, watch: Watch): Promise<SweepRow[]> {
+  const rows = new Map(journal?.rows);
+  let total = 0;
+  const waiting = chains.flatMap((chain): Job[] => {
+    const points = pointsOfChain(plan, chain);
+    const done = points.findIndex(({ index }) => !rows.has(index));
+    total += points.length;
+    return done < 0 ? [] : [{ plan, guess, chain, done, folder: journal?.folder }];
+  });
+  if (waiting.length === 0) return [...rows.values()];
+
+  const { Piscina } = await import("piscina");
+  const threads = Math.min(jobs, waiting.length);
+  const pool = new Piscina<Job, Reply>({ filename: WORKER, minThreads: threads, maxThreads: threads });
+  let failed = 0;
+  const record = (row: SweepRow): void => {
+    if (rows.has(row.index)) return;
+    journal?.add(row);
+    rows.set(row.index, row);
+    if (row.failure !== undefined) failed++;
+    const stage = `${rows.size} of ${total} points${failed > 0 ? `, ${failed} failed` : ""}`;
+    watch.onProgress?.({ stage, fraction: rows.size / total });
+  };
+  const stopped = new Promise<never>((_, stop) => {
+    const kept = journal ? ` Run the same command to go on from ${journal.folder}.` : "";
+    watch.signal.addEventListener("abort", () =>
+      stop(new OndeletteError("aborted", `The sweep was interrupted.${kept}`)),
+    );
+    pool.on("error", stop);
+    pool.on("message", ({ row }: { row?: SweepRow }) => {
+      try {
+        if (row) record(row);
+      } catch (error) {
+        stop(error);
+      }
+    });
+  });
+  const runJob = async (job: Job): Promise<void> => {
+    const reply = await pool.run(job);
+    if ("code" in reply) throw new OndeletteError(reply.code, reply.message);
+    // The reply can overtake the last of the chain's own messages.
+    reply.rows.forEach(record);
+  };
+  try {
+    await Promise.race([stopped, Promise.all(waiting.map(runJob))]);
+  } finally {
+    pool.removeAllListeners("message");
+    await pool.destroy();
+  }
+  return [...rows.values()];
+}
