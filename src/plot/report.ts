@@ -6,7 +6,7 @@ import { coefficientCharts, errorCharts, exactFunctions, meshCharts } from "./di
 import { factsOf, resultsOf } from "./facts";
 import type { Chart } from "./figure";
 import { escaped } from "./markup";
-import { toMathml } from "./mathml";
+import { formulaRow } from "./mathml";
 import { solutionCharts, type ViewOptions } from "./solution-charts";
 import { toSvg } from "./svg";
 import { formulasOf } from "./tex";
@@ -19,19 +19,15 @@ body { margin: 0 auto; padding: 2.5rem 1rem; max-width: ${WIDTH}px; color: #1d23
 h1 { margin: 0; font-size: 1.7rem; line-height: 1.25 }
 h2 { margin: 2.2rem 0 .6rem; padding-top: .8rem; border-top: 1px solid #dde1e8; font-size: 1.05rem }
 p, dt { color: #565f70 } p { margin: .3rem 0 }
-math { font-family: "STIX Two Math", "Cambria Math", "Latin Modern Math", "DejaVu Math TeX Gyre", math }
-mtd { padding: .1em .4em } .tml-left { text-align: left }
+math { display: inline-flex; flex-wrap: wrap; justify-content: center; align-items: baseline; row-gap: .3em;
+  math-style: normal; font-family: "STIX Two Math", "Cambria Math", "Latin Modern Math", "DejaVu Math TeX Gyre", math }
+mtd { padding: .1em .4em }
 .formulas { display: flex; flex-wrap: wrap; gap: .4rem 2.4rem; justify-content: center; align-items: baseline;
   margin: .9rem 0; overflow-x: auto; padding: .2rem; font-size: 1.1rem }
 .equations { flex-direction: column; align-items: center; margin-top: 1.8rem; font-size: 1.4rem }
 dl { display: flex; flex-wrap: wrap; gap: .8rem 2.4rem; margin: 1rem 0 }
 dt { font-size: .85rem } dd { margin: 0; font-weight: 600; font-variant-numeric: tabular-nums }
 body > section > svg { max-width: 100%; height: auto } section { break-inside: avoid }`;
-
-function formulas(list: readonly string[], more = ""): string {
-  const items = list.map((tex) => `<div>${toMathml(tex)}</div>`).join("");
-  return list.length === 0 ? "" : `<div class="formulas${more}">${items}</div>`;
-}
 
 function terms(pairs: readonly (readonly [string, string])[]): string {
   const items = pairs.map(([term, value]) => `<div><dt>${escaped(term)}</dt><dd>${escaped(value)}</dd></div>`);
@@ -64,9 +60,9 @@ export function reportPage(solution: Solution, view: ViewOptions, title: string,
     `<h1>${escaped(title)}</h1>`,
     paragraph(kind[0].toUpperCase() + kind.slice(1)),
     paragraph(model.problem.source),
-    formulas(equations, " equations"),
-    formulas([...conditions, ...domain]),
-    formulas([...definitions, ...parameters]),
+    formulaRow(equations, "equations"),
+    formulaRow([...conditions, ...domain]),
+    formulaRow([...definitions, ...parameters]),
     section(
       "Solution",
       solutionCharts(solution, view),

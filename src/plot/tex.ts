@@ -95,7 +95,8 @@ class Typesetter {
     this.raised++;
     const tex = this.bare(node);
     this.raised--;
-    return tex;
+    // Browsers, unlike TeX, keep the spaces round a sign in small type.
+    return tex.replace(/ ([-+]) /g, "{$1}");
   }
 
   /** An operand after the first, in brackets if it starts with a minus. */
@@ -119,13 +120,19 @@ class Typesetter {
     return along.length > 3 ? `${base}^{(${along.length})}` : base + PRIME.repeat(along.length);
   }
 
+  /** A function's name brings its own space, and an exponent has no room for one. */
+  private gapBefore(factor: string): string {
+    if (/^\{*\d/.test(factor)) return " \\cdot ";
+    return this.raised > 0 || factor.startsWith("\\operatorname") ? " " : "\\,";
+  }
+
   private factors(nodes: readonly Syntax[]): string {
     return nodes
       .map((node, i) => {
         const plain = this.signless(node, i);
         // An operator would seem to apply to the factors after it too.
         const tex = i + 1 < nodes.length && /^(\{\}\^|[DI]_|\\partial)/.test(plain) ? bracketed(plain) : plain;
-        return i === 0 ? tex : (/^\{*\d/.test(tex) ? " \\cdot " : "\\,") + tex;
+        return i === 0 ? tex : this.gapBefore(tex) + tex;
       })
       .join("");
   }
@@ -220,7 +227,7 @@ export function formulasOf({ problem, vocabulary }: Model): Formulas {
       ...named(outline.history, "\\text{ before the start}"),
       ...outline.periodic.map((variable) => `\\text{periodic in }${name(variable)}`),
     ],
-    domain: outline.domain.map(([key, ends]) => `${name(key)} \\in \\left[${ends.map(expression).join(", ")}\\right]`),
+    domain: outline.domain.map(([key, ends]) => `${name(key)} \\in [${ends.map(expression).join(",\\, ")}]`),
     definitions: named(outline.define),
     parameters: named(outline.parameters),
   };

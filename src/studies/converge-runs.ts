@@ -45,12 +45,12 @@ const TOLERANCES = [
 ];
 
 /** The options of resolution that a method reads. */
-export function settingsOf(method: string, model: Model): readonly string[] {
+function settingsOf(method: string, model: Model): readonly string[] {
   if (Object.hasOwn(SCHEMES, method)) return SCHEMES[method].options;
   return [model.noises.length > 0 ? "steps" : "tol"];
 }
 
-function usualLists(method: string, model: Model, shared: SolveOptions): Lists {
+export function usualLists(method: string, model: Model, shared: SolveOptions): Lists {
   const size = Math.min(model.axes.length, 3) - 1;
   const own = settingsOf(method, model);
   const fixed = (name: string): boolean =>
