@@ -79,11 +79,22 @@ export function radauRule(count: number): Rule {
 /** The square matrix, row-major, that takes values at a rule's nodes to the Legendre coefficients of their interpolant. */
 export function modalMatrix({ nodes, weights }: Rule): Float64Array {
   const count = nodes.length;
+  const shapes = Array.from(nodes, (node) => legendreValues(2 * node - 1, new Float64Array(count)));
   const matrix = new Float64Array(count * count);
-  const values = new Float64Array(count);
-  for (let i = 0; i < count; i++) {
-    legendreValues(2 * nodes[i] - 1, values);
-    for (let n = 0; n < count; n++) matrix[n * count + i] = (2 * n + 1) * weights[i] * values[n];
+  const row = new Float64Array(count);
+  const defect = new Float64Array(count);
+  for (let n = 0; n < count; n++) {
+    // Quadrature inverts the matrix of shapes for the true nodes; one step of refinement does so for the rounded ones.
+    defect.fill(0)[n] = 1;
+    for (let i = 0; i < count; i++) {
+      row[i] = (2 * n + 1) * weights[i] * shapes[i][n];
+      for (let k = 0; k < count; k++) defect[k] -= row[i] * shapes[i][k];
+    }
+    for (let i = 0; i < count; i++) {
+      let correction = 0;
+      for (let k = 0; k < count; k++) correction += defect[k] * (2 * k + 1) * shapes[i][k];
+      matrix[n * count + i] = row[i] + weights[i] * correction;
+    }
   }
   return matrix;
 }

@@ -42,22 +42,32 @@ export class Tape {
   }
 }
 
-/** Evaluates a program once on ordinary arrays; a number stands for the same value at every point. */
-export function runOnArrays(
-  core: Core,
-  code: TapeCode,
-  count: number,
-  inputs: readonly (ArrayLike<number> | number)[],
-): Float64Array[] {
-  return core.scoped(() => {
+/** One array for each input of a program; a number stands for the same value at every point. */
+type Inputs = readonly (ArrayLike<number> | number)[];
+
+/** Evaluates a program once on ordinary arrays, leaving the results in the core. */
+export function runIntoCore(core: Core, code: TapeCode, count: number, inputs: Inputs, outputs: Vector): void {
+  const mark = core.mark();
+  try {
     const tape = new Tape(core, code);
     const given = core.scratch(code.inputs * count);
+    const rows = given.data;
+    for (let i = 0; i < inputs.length; i++) {
+      const input = inputs[i];
+      if (typeof input === "number") rows.fill(input, i * count, (i + 1) * count);
+      else rows.set(input, i * count);
+    }
+    tape.run(count, given, outputs);
+  } finally {
+    core.release(mark);
+  }
+}
+
+/** Evaluates a program once on ordinary arrays. */
+export function runOnArrays(core: Core, code: TapeCode, count: number, inputs: Inputs): Float64Array[] {
+  return core.scoped(() => {
     const results = core.scratch(code.outputs * count);
-    inputs.forEach((input, i) => {
-      if (typeof input === "number") given.data.fill(input, i * count, (i + 1) * count);
-      else given.data.set(input, i * count);
-    });
-    tape.run(count, given, results);
+    runIntoCore(core, code, count, inputs, results);
     const copied = results.data.slice();
     return Array.from({ length: code.outputs }, (_, i) => copied.subarray(i * count, (i + 1) * count));
   });

@@ -2,8 +2,8 @@
 // The pointwise part is one tape; each leaf under it (an unknown at some argument, an integral) has programs of its own.
 import type { Positions } from "../../bases/mesh";
 import type { Reader } from "../../bases/reader";
-import type { Core } from "../../core/core";
-import { runOnArrays, type TapeCode } from "../../core/tape";
+import type { Core, Vector } from "../../core/core";
+import { runIntoCore, runOnArrays, type TapeCode } from "../../core/tape";
 import { anchorAffineTerms } from "../../language/affine";
 import { partialIn } from "../../language/calculus";
 import { compileTape } from "../../language/compile";
@@ -60,6 +60,11 @@ export class Program {
     return this.execute(this.tape, context, points);
   }
 
+  /** The same, written row after row into the context's core. */
+  runInto(context: Context, points: Points, outputs: Vector): void {
+    runIntoCore(context.core, this.tape, points.count, this.leafValues(context, points), outputs);
+  }
+
   /** Passes the derivative of the first output at point i, times `weights[i]`, to row `rows[i]` of the sink. */
   pullBack(context: Context, points: Points, weights: Float64Array, rows: Int32Array, sink: Sink): void {
     this.gradient ??= this.compileGradient();
@@ -69,13 +74,12 @@ export class Program {
     });
   }
 
+  private leafValues(context: Context, points: Points): (Float64Array | number)[] {
+    return this.leaves.map((leaf) => leaf.values(context, points));
+  }
+
   private execute(tape: TapeCode, context: Context, points: Points): Float64Array[] {
-    return runOnArrays(
-      context.core,
-      tape,
-      points.count,
-      this.leaves.map((leaf) => leaf.values(context, points)),
-    );
+    return runOnArrays(context.core, tape, points.count, this.leafValues(context, points));
   }
 
   private compileGradient(): { tape: TapeCode; leaves: Leaf[] } {

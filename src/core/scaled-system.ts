@@ -1,0 +1,36 @@
+import type { Core, Integers, Vector } from "./core";
+
+/** A dense linear system whose rows may be in any units: they are equilibrated before the pivots are chosen. */
+export class ScaledSystem {
+  /** Row-major. `factor` overwrites it. */
+  readonly matrix: Vector;
+  /** The typical size of each unknown. */
+  readonly sizes: Vector;
+  private readonly weights: Vector;
+  private readonly pivots: Integers;
+
+  constructor(
+    private readonly core: Core,
+    readonly size: number,
+  ) {
+    this.matrix = core.scratch(size * size);
+    this.sizes = core.scratch(size);
+    this.weights = core.scratch(size);
+    this.pivots = core.integers(size);
+    this.sizes.data.fill(1);
+  }
+
+  /** False if the matrix is singular or not finite. */
+  factor(): boolean {
+    const { size, matrix } = this;
+    const { equilibrate, luFactor } = this.core.kernels;
+    if (!equilibrate(size, size, size, matrix.address, this.sizes.address, this.weights.address)) return false;
+    return luFactor(size, matrix.address, size, this.pivots.address) === 0;
+  }
+
+  solve(rhs: Vector): void {
+    const [values, weights] = [rhs.data, this.weights.data];
+    for (let i = 0; i < this.size; i++) values[i] *= weights[i];
+    this.core.kernels.luSolve(this.size, this.matrix.address, this.size, this.pivots.address, rhs.address);
+  }
+}

@@ -1,0 +1,160 @@
+// The Jacobian of a problem with memory, delays or integrals.
+import type { Integers, Vector } from "../../../core/core";
+import { ScaledSystem } from "../../../core/scaled-system";
+import type { Sink } from "../../evaluation/program";
+import { Scatter } from "../scatter";
+import type { Jacobian, Linearisation } from "./jacobian";
+
+/**
+ * Rows and columns are ordered from the last cell to the first, with the conditions on top. Fractional and Volterra
+ * terms then fall above a narrow band, and LU, which skips the zeros below it, costs the square of the size.
+ */
+export class DenseJacobian implements Jacobian {
+  private readonly system: ScaledSystem;
+  private readonly rowOf: Int32Array;
+  private readonly columnOf: Int32Array;
+  private readonly ordered: Vector;
+  /** For each stage, the derivative of every row in its values at the nodes. */
+  private readonly adjoints: readonly Vector[];
+  /** For each root or state, its first column in each cell. */
+  private readonly columns: readonly Integers[];
+
+  constructor(private readonly of: Linearisation) {
+    const { grid } = of;
+    const { core, cells, p, count, size, matrices } = grid;
+    const { stages, roots } = grid.plan.chain;
+    this.system = new ScaledSystem(core, size);
+    this.ordered = core.scratch(size);
+    this.adjoints = stages.map(() => core.scratch(size * count));
+    [this.rowOf, this.columnOf] = [new Int32Array(size), new Int32Array(size)];
+    let [row, column] = [0, 0];
+    for (let i = grid.firstTie; i < size; i++) this.rowOf[i] = row++;
+    for (let c = cells.length - 1; c >= -1; c--) {
+      for (let state = 0; state < matrices.states.length; state++) {
+        this.columnOf[grid.stateAt(state, c + 1)] = column++;
+        if (c >= 0) this.rowOf[grid.firstState + state * cells.length + c] = row++;
+      }
+      for (let k = 0; k < roots.length * p && c >= 0; k++) {
+        const index = Math.floor(k / p) * count + c * p + (k % p);
+        [this.rowOf[index], this.columnOf[index]] = [row++, column++];
+      }
+    }
+    for (let i = grid.firstScalar; i < size; i++) this.columnOf[i] = column++;
+    this.columns = stages.map(({ parent, root }, s) =>
+      core.integers(
+        cells.map(
+          (_, c) =>
+            this.columnOf[parent < 0 ? root * count + c * p : grid.stateAt(Math.max(0, matrices.stateOf[s]), c)],
+        ),
+      ),
+    );
+  }
+
+  factor(scales: Float64Array): boolean {
+    const { grid, equations, conditions, context } = this.of;
+    const { gauge, chain } = grid.plan;
+    for (const matrix of [this.system.matrix, ...this.adjoints]) matrix.data.fill(0);
+    this.seedLocalTerms();
+    const sink = this.createSink();
+    equations.pullScalars(0, sink);
+    equations.pullRemote(context, 0, sink);
+    conditions.pullScalars(grid.firstScalar, sink);
+    conditions.pullRemote(context, grid.firstScalar, sink);
+    this.pullToRoots();
+
+    const sizes = new Float64Array(grid.size);
+    gauge.fillSizes(scales, chain.roots, grid.count, sizes);
+    gauge.fillSizes(scales, grid.matrices.states, grid.cells.length + 1, sizes.subarray(grid.firstState));
+    gauge.fillSizes(scales, gauge.stageOfScalar, 1, sizes.subarray(grid.firstScalar));
+    for (let i = 0; i < grid.size; i++) this.system.sizes.data[this.columnOf[i]] = sizes[i];
+    return this.system.factor();
+  }
+
+  solve(rhs: Vector): void {
+    const [values, ordered] = [rhs.data, this.ordered.data];
+    for (let i = 0; i < ordered.length; i++) ordered[this.rowOf[i]] = values[i];
+    this.system.solve(this.ordered);
+    for (let i = 0; i < ordered.length; i++) values[i] = ordered[this.columnOf[i]];
+  }
+
+  private add(row: number, column: number, value: number): void {
+    this.system.matrix.data[this.rowOf[row] * this.system.size + this.columnOf[column]] += value;
+  }
+
+  private seedLocalTerms(): void {
+    const { grid, equations } = this.of;
+    const { cells, p, count } = grid;
+    for (const { equation, of, row } of equations.equations.stageTerms) {
+      const [partials, adjoint] = [equations.output(row), this.adjoints[of].data];
+      for (let k = 0; k < count; k++) adjoint[this.rowOf[equation * count + k] * count + k] = partials[k];
+    }
+    grid.matrices.states.forEach((s, state) => {
+      const { parent, initial } = grid.plan.chain.stages[s];
+      const adjoint = this.adjoints[parent].data;
+      cells.forEach(({ width }, c) => {
+        const row = grid.firstState + state * cells.length + c;
+        this.add(row, grid.stateAt(state, c + 1), 1);
+        this.add(row, grid.stateAt(state, c), -1);
+        for (let i = 0; i < p; i++)
+          adjoint[this.rowOf[row] * count + c * p + i] = -width * grid.loaded.basis.weights[i];
+      });
+      this.add(grid.firstTie + state, grid.stateAt(state, 0), 1);
+      if (initial !== undefined) this.add(grid.firstTie + state, grid.firstScalar + initial, -1);
+    });
+  }
+
+  private createSink(): Sink {
+    const { grid } = this.of;
+    const scatter = new Scatter(grid.loaded.basis);
+    return {
+      scalar: (index, weights, rows) => {
+        for (let i = 0; i < weights.length; i++) this.add(rows[i], grid.firstScalar + index, weights[i]);
+      },
+      field: (field, [at], weights, rows) => {
+        const stage = field.unknown;
+        const [adjoint, state] = [this.adjoints[stage].data, grid.matrices.stateOf[stage]];
+        const { initial } = grid.plan.chain.stages[stage];
+        scatter.spread(grid.cells, grid.pinned(stage), field, at, weights, rows, (row, cell, nodal, left) => {
+          const first = this.rowOf[row] * grid.count + cell * grid.p;
+          for (let i = 0; i < nodal.length; i++) adjoint[first + i] += nodal[i];
+          if (state >= 0) this.add(row, grid.stateAt(state, cell), left);
+          else if (initial !== undefined) this.add(row, grid.firstScalar + initial, left);
+        });
+      },
+    };
+  }
+
+  private pullToRoots(): void {
+    const { grid } = this.of;
+    const {
+      size,
+      p,
+      widths,
+      loaded,
+      core: { kernels },
+    } = grid;
+    const { stages } = grid.plan.chain;
+    const [cells, jacobian] = [grid.cells.length, this.system.matrix.address];
+    for (let s = stages.length - 1; s >= 0; s--) {
+      const { parent, initial } = stages[s];
+      const [own, memory, columns] = [this.adjoints[s].address, grid.memories[s], this.columns[s].address];
+      if (parent < 0) kernels.pullIntoRoot(size, cells, p, own, columns, jacobian);
+      else if (memory) {
+        const column = initial === undefined ? -1 : this.columnOf[grid.firstScalar + initial];
+        kernels.pullThroughMemory(size, cells, p, memory.address, own, this.adjoints[parent].address, column, jacobian);
+      } else {
+        kernels.pullThroughIntegral(
+          size,
+          cells,
+          p,
+          widths.address,
+          loaded.integral.address,
+          own,
+          this.adjoints[parent].address,
+          columns,
+          jacobian,
+        );
+      }
+    }
+  }
+}

@@ -1,0 +1,209 @@
+// Collocation at Gauss points on a whole mesh, as a system for Newton's method.
+import type { Positions } from "../../../bases/mesh";
+import { samplePiecewise } from "../../../bases/piecewise";
+import type { Reader } from "../../../bases/reader";
+import type { Vector } from "../../../core/core";
+import { hasMemory } from "../../../model/chain/chain";
+import { nowhere } from "../../evaluation/points";
+import type { Context } from "../../evaluation/program";
+import type { NonlinearSystem } from "../../newton";
+import { type Equations, Sampled } from "../equations";
+import type { Iterate } from "../iterate";
+import type { Plan } from "../plan";
+import { TINY } from "../scales";
+import { DenseJacobian } from "./dense-jacobian";
+import type { Grid } from "./grid";
+import type { Jacobian } from "./jacobian";
+import { LocalJacobian } from "./local-jacobian";
+
+/** The points at which conditions read a stage. */
+export function conditionPoints({ conditions }: Plan): number[] {
+  return conditions.remoteNodes.flatMap((node) =>
+    node.kind === "field" && node.at[0].kind === "literal" ? [node.at[0].value] : [],
+  );
+}
+
+/** Whether the Jacobian is almost block diagonal, given cell edges at the points of the conditions. */
+export function isLocalProblem(plan: Plan, equations: Equations): boolean {
+  const { stages } = plan.chain;
+  const readsState = plan.conditions.remoteNodes.every(
+    (node) =>
+      node.kind === "field" &&
+      node.at[0].kind === "literal" &&
+      node.orders[0] === 0 &&
+      stages[node.unknown].parent >= 0,
+  );
+  return readsState && equations.remote.length === 0 && !stages.some(hasMemory);
+}
+
+export class BoundarySystem implements NonlinearSystem, Reader {
+  readonly size: number;
+  readonly equations: Sampled;
+  readonly conditions: Sampled;
+  /** Newton's tolerance, which decides how much of the noise its norm must overlook. */
+  tolerance = 1e-14;
+  /** The magnitudes of the stages in an earlier solution, for equilibration where x is still zero. */
+  hint: Float64Array | undefined;
+
+  private readonly context: Context;
+  private readonly jacobian: Jacobian;
+  private readonly current: Vector;
+  private readonly series: readonly Vector[];
+  private readonly expanded: boolean[] = [];
+  /** The stages of a correction. */
+  private readonly changes: Vector;
+  private readonly work: Vector;
+  /** For each stage, then each of the model's scalars. */
+  private readonly scales: Float64Array;
+  private rounding: Float64Array;
+
+  /** `supplied` are the values of the scalars beyond the chain's own. */
+  constructor(
+    readonly grid: Grid,
+    equations: Equations,
+    readonly linear: boolean,
+    private readonly supplied: readonly number[] = [],
+  ) {
+    const { core, plan, cells, count, p } = grid;
+    const { stages, model } = plan.chain;
+    this.size = grid.size;
+    this.context = plan.context(this, p);
+    this.equations = new Sampled(core, equations, count);
+    this.conditions = new Sampled(core, plan.conditions, 1);
+    this.equations.moveTo(this.context, grid.points);
+    this.conditions.moveTo(this.context, nowhere());
+    this.current = core.scratch(this.size);
+    this.work = core.scratch(this.size);
+    this.changes = core.scratch(stages.length * count);
+    this.series = stages.map(() => core.scratch(cells.length * (p + 1)));
+    this.scales = new Float64Array(stages.length + model.scalars.length);
+    this.rounding = new Float64Array(this.scales.length);
+    const parts = { grid, context: this.context, equations: this.equations, conditions: this.conditions };
+    const kept = new Set([0, cells.length, ...conditionPoints(plan).map((point) => grid.nearestEdge(point, 0).edge)]);
+    this.jacobian = isLocalProblem(plan, equations)
+      ? new LocalJacobian(
+          parts,
+          [...kept].sort((a, b) => a - b),
+        )
+      : new DenseJacobian(parts);
+  }
+
+  sample(stage: number, [derivative]: readonly number[], [at]: readonly Positions[]): Float64Array {
+    const { grid, current } = this;
+    const state = grid.matrices.stateOf[stage];
+    const near =
+      at.anchor.length === 1 && state >= 0 && derivative === 0 && grid.nearestEdge(at.anchor[0], at.offset[0]);
+    if (near && near.gap === 0) return Float64Array.of(current.data[grid.stateAt(state, near.edge)]);
+    if (!this.expanded[stage]) grid.expand(stage, current, this.equations.inputs, this.series[stage]);
+    this.expanded[stage] = true;
+    const piecewise = { cells: grid.cells, terms: grid.p + 1, coefficients: [this.series[stage].data] };
+    return grid.plan.fence.guard(stage, at, samplePiecewise(piecewise, 0, at, derivative));
+  }
+
+  edges(): Positions {
+    return this.grid.edges;
+  }
+
+  scalar(index: number): number {
+    const own = this.size - this.grid.firstScalar;
+    return index < own ? this.current.data[this.grid.firstScalar + index] : this.supplied[index - own];
+  }
+
+  residual(x: Vector, out: Vector): void {
+    const { grid, equations, conditions, size } = this;
+    const { setScaled } = grid.core.kernels;
+    setScaled(size, 1, x.address, this.current.address);
+    this.expanded.length = 0;
+    grid.integrate(x, equations.inputs);
+    equations.run(this.context);
+    conditions.run(this.context);
+    setScaled(grid.firstState, 1, equations.outputs.address, out.address);
+    setScaled(size - grid.firstScalar, 1, conditions.outputs.address, out.at(grid.firstScalar));
+    grid.continuity(x, equations.inputs, out);
+  }
+
+  factor(): boolean {
+    const { scales, hint } = this;
+    scales.set(this.magnitudes(this.current, this.equations.inputs));
+    for (let s = 0; hint && s < scales.length; s++) scales[s] = Math.max(scales[s], hint[s]);
+    return this.jacobian.factor(this.grid.plan.gauge.toScales(scales));
+  }
+
+  solve(rhs: Vector): void {
+    this.jacobian.solve(rhs);
+  }
+
+  weigh(correction: Vector): void {
+    const { grid, work, scales, size } = this;
+    const { setScaled } = grid.core.kernels;
+    const stated = size - grid.firstScalar;
+    work.data.fill(0, grid.firstState);
+    setScaled(grid.firstState, Number.EPSILON, this.equations.outputs.at(grid.firstState), work.address);
+    setScaled(stated, Number.EPSILON, this.conditions.outputs.at(stated), work.at(grid.firstScalar));
+    this.solve(work);
+    this.rounding = this.effects(work).map((noise) => noise || 0);
+    const [own, effects] = [this.magnitudes(this.current, this.equations.inputs), this.effects(correction)];
+    for (let s = 0; s < scales.length; s++) scales[s] = Math.max(own[s], effects[s], TINY);
+    grid.plan.gauge.toScales(scales);
+    for (let s = 0; s < scales.length; s++) scales[s] += this.rounding[s] / this.tolerance;
+  }
+
+  norm(correction: Vector): number {
+    const { gauge, chain } = this.grid.plan;
+    const effects = this.effects(correction);
+    let largest = 0;
+    for (const s of gauge.watched) largest = Math.max(largest, effects[s] / this.scales[s]);
+    for (let s = chain.stages.length; s < effects.length; s++) largest = Math.max(largest, effects[s] / this.scales[s]);
+    return largest;
+  }
+
+  /** The series of the stages that a vector of unknowns stands for. */
+  iterateOf(x: Vector): Iterate {
+    const { grid, changes } = this;
+    const magnitudes = this.effects(x);
+    this.expanded.length = 0;
+    const coefficients = this.series.map((series, s) => {
+      grid.expand(s, x, changes, series);
+      return series.data.slice();
+    });
+    const scalars = [...x.data.subarray(grid.firstScalar)];
+    return { cells: grid.cells, terms: grid.p + 1, coefficients, scalars, magnitudes, noise: this.rounding };
+  }
+
+  /** The linearised problem's answer to adding a smooth function, of size 1 and with no symmetry, to every root. */
+  response(): Iterate {
+    const { grid, work, equations } = this;
+    const { stages, axis } = grid.plan.chain;
+    const forcing = work.data.fill(0);
+    const at = grid.points.coordinates.get(axis.variable.index)?.value as Float64Array;
+    for (const { equation, of, row } of equations.equations.stageTerms) {
+      if (stages[of].parent >= 0) continue;
+      const partials = equations.output(row);
+      for (let k = 0; k < grid.count; k++) {
+        const along = (at[k] - axis.start) / grid.plan.gauge.span;
+        forcing[equation * grid.count + k] +=
+          partials[k] * (0.31 + along * (0.43 + (0.26 * along) / (1 + stages[of].root)));
+      }
+    }
+    this.solve(work);
+    return this.iterateOf(work);
+  }
+
+  private effects(correction: Vector): Float64Array {
+    this.grid.integrate(correction, this.changes);
+    return this.magnitudes(correction, this.changes);
+  }
+
+  private magnitudes(x: Vector, values: Vector): Float64Array {
+    const { count, core, firstScalar } = this.grid;
+    const stageCount = this.series.length;
+    const found = new Float64Array(this.scales.length);
+    for (let s = 0; s < found.length; s++) {
+      found[s] =
+        s < stageCount
+          ? core.kernels.maxAbs(count, values.at(s * count))
+          : Math.abs(x.data[firstScalar + s - stageCount]);
+    }
+    return found;
+  }
+}

@@ -1,0 +1,109 @@
+// The points at which a solution may fail to be smooth, found before solving: where the data switch or are singular,
+// and where a delay carries such a point.
+import { affineForm } from "../../language/affine";
+import { type Expr, isLocal, nodesOf } from "../../language/expression";
+import type { Graph } from "../../language/graph";
+import { valueAt } from "../../language/rewrite";
+import { type Chain, hasMemory } from "../../model/chain/chain";
+import type { Axis } from "../../model/model";
+import { affineRoot, LevelFinder, landmarksOf, type Sampler } from "./roots";
+
+/** A kink is no longer followed once the solution has this many derivatives there. */
+const SMOOTH_ENOUGH = 9;
+/** Breaks closer than this, relative to their size, are one. */
+const SAME_BREAK = 16 * Number.EPSILON;
+
+/** Expressions that change sign where the given ones jump or have a kink. */
+export function switchesOf(graph: Graph, nodes: readonly Expr[]): Expr[] {
+  const switches = new Set<Expr>();
+  for (const node of nodes) {
+    if (node.kind !== "call") continue;
+    const [a, b] = node.args;
+    if (["less", "lessEqual", "min", "max"].includes(node.name)) switches.add(graph.sub(a, b));
+    else if (node.name === "abs" || node.name === "sign" || node.name === "atan2") switches.add(a);
+    else if (node.name === "floor") switches.add(graph.call("sin", graph.scale(Math.PI, a)));
+  }
+  return [...switches];
+}
+
+/** Affine operands at whose zero a function is singular. */
+function singularOperands(nodes: readonly Expr[]): Expr[] {
+  return nodes.flatMap((node) => {
+    if (node.kind !== "call") return [];
+    const [a, b] = node.args;
+    const whole = node.name === "pow" && b.kind === "literal" && Number.isInteger(b.value) && b.value > 0;
+    const operand =
+      node.name === "div" ? b : ["pow", "sqrt", "cbrt", "log"].includes(node.name) && !whole ? a : undefined;
+    return operand && affineForm(operand) ? [operand] : [];
+  });
+}
+
+/** The places at which the expressions read an unknown, other than the running point; for an integral, at its limits. */
+export function deviatingArguments(graph: Graph, roots: readonly Expr[]): { at: Expr; stage: number }[] {
+  return nodesOf(roots, (node) => node.hasUnknown && node.kind !== "integral").flatMap((node) => {
+    if (node.kind === "field") return isLocal(node) ? [] : [{ at: node.at[0], stage: node.unknown }];
+    if (node.kind !== "integral" || !node.hasUnknown) return [];
+    const limits = [node.from, node.to];
+    return deviatingArguments(graph, [node.body]).flatMap(({ at }) =>
+      limits.map((limit) => ({ at: valueAt(graph, at, node.variable, limit), stage: -1 })),
+    );
+  });
+}
+
+/** In increasing order, with the two ends, and without near repeats. */
+export function orderedBreaks({ start, end }: Axis, points: Iterable<number>): number[] {
+  const apart = (a: number, b: number): boolean =>
+    b - a > SAME_BREAK * Math.max(Math.abs(a), Math.abs(b), 1e-3 * (end - start));
+  const breaks = [start];
+  for (const point of [...points].filter((x) => apart(x, end)).sort((a, b) => a - b)) {
+    if (apart(breaks[breaks.length - 1], point)) breaks.push(point);
+  }
+  return [...breaks, end];
+}
+
+/** At most about `most` of the breaks come from delays. */
+export function findBreaks(chain: Chain, samplerOf: (roots: readonly Expr[]) => Sampler, most: number): number[] {
+  const { graph, axis, stages } = chain;
+  const residuals = chain.equations.map(({ residual }) => residual);
+  const isFormula = (node: Expr): boolean =>
+    !node.hasUnknown && node.free.length === 1 && node.free[0] === axis.variable.index;
+  const solver = (node: Expr): ((level: number) => number[]) => {
+    if (affineForm(node)) return (level) => [affineRoot(node, axis, level) ?? Number.NaN];
+    const finder = new LevelFinder(samplerOf([node]), axis, landmarksOf([node], axis));
+    return (level) => finder.crossings(level);
+  };
+  const nodes = nodesOf([...residuals, ...stages.flatMap(({ variableOrder }) => variableOrder ?? [])]);
+  for (const node of [...nodes]) {
+    // A switch inside an integral makes a kink where it meets a limit.
+    if (node.kind !== "integral") continue;
+    for (const inner of switchesOf(graph, nodesOf([node.body]))) {
+      for (const limit of [node.from, node.to])
+        nodes.push(graph.call("abs", valueAt(graph, inner, node.variable, limit)));
+    }
+  }
+  const switches = [...new Set([...switchesOf(graph, nodes), ...singularOperands(nodes)])].filter(isFormula);
+  let breaks = orderedBreaks(
+    axis,
+    switches.flatMap((node) => solver(node)(0)),
+  );
+
+  const delays = deviatingArguments(graph, residuals).filter(({ at }) => isFormula(at) && at !== axis.variable);
+  if (delays.length === 0) return breaks;
+  // Each passage through a delay integrates a kink by the depth of the stage that is read: not at all if it is neutral.
+  const gain = Math.min(...delays.map(({ stage }) => (stage < 0 ? 1 : stages[stage].depth)));
+  const generations = (stages.some(hasMemory) ? SMOOTH_ENOUGH / 2 : SMOOTH_ENOUGH) / gain;
+  const solvers = [...new Set(delays.map(({ at }) => at))].map(solver);
+  let fresh = breaks;
+  for (let generation = 0; generation < generations && fresh.length > 0 && breaks.length < most; generation++) {
+    const known = new Set(breaks);
+    const reached = fresh.flatMap((level) => solvers.flatMap((solve) => solve(level)));
+    const added = orderedBreaks(axis, reached).filter((x) => gapTo(breaks, x) > SAME_BREAK * Math.abs(x));
+    breaks = orderedBreaks(axis, [...breaks, ...added]);
+    fresh = breaks.filter((x) => !known.has(x));
+  }
+  return breaks;
+}
+
+function gapTo(breaks: readonly number[], x: number): number {
+  return breaks.reduce((gap, other) => Math.min(gap, Math.abs(other - x)), Number.POSITIVE_INFINITY);
+}

@@ -1,0 +1,120 @@
+// Counts the conditions, and deals with surplus ones: those that follow from the others are accepted.
+import { OndeletteError } from "../../errors";
+import { partialIn } from "../../language/calculus";
+import { leavesOf } from "../../language/expression";
+import { termSizes } from "../../language/terms";
+import type { Chain } from "../../model/chain/chain";
+import type { Statement } from "../../model/model";
+import { nowhere } from "../evaluation/points";
+import { shown } from "../outcome";
+import { type Iterate, iterateReader } from "./iterate";
+import type { Plan } from "./plan";
+
+const MOST_CHOICES = 20;
+
+function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** How many conditions the user must give. An eigenvalue is paid for by the free scale of its mode. */
+export function conditionsNeeded({ scalarCount, ties, model }: Chain): number {
+  return scalarCount - ties.length - (model.eigenvalue === undefined ? 0 : 1);
+}
+
+export function countError(chain: Chain, detail = ""): OndeletteError {
+  const { model, conditions, derivatives, stages, axis } = chain;
+  const needed = conditionsNeeded(chain);
+  const orders = model.unknowns.map((name, i) => `${name} has order ${shown(stages[derivatives[i][0].which].depth)}`);
+  const constants = model.scalars
+    .filter((_, i) => i !== model.eigenvalue)
+    .map((name) => `the constant ${name} takes one`);
+  const summary = `${plural(needed, "condition")} (${[...orders, ...constants].slice(0, 8).join(", ")}), and has ${conditions.length}`;
+  if (conditions.length > needed) {
+    return new OndeletteError(
+      "ill-posed",
+      `Too many conditions: the problem needs ${summary}.${detail} Remove ${conditions.length - needed}.`,
+    );
+  }
+  const historic = model.unknowns.find((_, i) => model.histories[i] !== undefined);
+  const hint = historic
+    ? ` [history] implies no initial condition: give ${historic}(${shown(axis.start)}) as well.`
+    : "";
+  return new OndeletteError(
+    "ill-posed",
+    `Too few conditions: the problem needs ${summary}. Add ${needed - conditions.length}.${hint}`,
+  );
+}
+
+function* subsets<T>(items: readonly T[], size: number): Generator<T[]> {
+  if (size === 0) yield [];
+  else
+    for (let i = 0; i + size <= items.length; i++)
+      for (const rest of subsets(items.slice(i + 1), size - 1)) yield [items[i], ...rest];
+}
+
+/** Sets of as many conditions as are needed, the most promising first. */
+export function* choicesOfConditions(chain: Chain): Generator<Statement[]> {
+  const needed = conditionsNeeded(chain);
+  if (chain.conditions.length < needed) throw countError(chain);
+  if (chain.conditions.length === needed) return yield [...chain.conditions];
+  // Initial values first, and last the conditions on a root, which the equations usually imply.
+  const rank = ({ residual }: Statement): number =>
+    Math.max(
+      0,
+      ...leavesOf([residual]).map((leaf) =>
+        leaf.kind !== "field" ? 0 : chain.stages[leaf.unknown].parent < 0 ? 2 : 1,
+      ),
+    );
+  const distinct = chain.conditions.filter(
+    (one, i, all) => all.findIndex(({ residual }) => residual === one.residual) === i,
+  );
+  let count = 0;
+  for (const choice of subsets(
+    distinct.toSorted((a, b) => rank(a) - rank(b)),
+    needed,
+  )) {
+    if (count++ === MOST_CHOICES) return;
+    yield choice;
+  }
+}
+
+/** By how much a solution misses a condition, if that is more than its own error explains. */
+export function violation(plan: Plan, iterate: Iterate, { residual }: Statement): number | undefined {
+  const { graph } = plan.chain;
+  const scales = plan.gauge.toScales(iterate.magnitudes.slice());
+  const reach = leavesOf([residual]).map((leaf) => {
+    const stage =
+      leaf.kind === "field" ? leaf.unknown : leaf.kind === "scalar" ? plan.gauge.stageOfScalar[leaf.index] : -1;
+    const slack = stage >= 0 && !plan.gauge.isDerivative[stage] && plan.gauge.watched.includes(stage) ? 1 : 100;
+    return graph.scale(stage < 0 ? 0 : slack * scales[stage], graph.call("abs", partialIn(graph, leaf)(residual)));
+  });
+  const program = plan.evaluator.program([residual, graph.sum([termSizes(graph)(residual), ...reach])]);
+  const [[miss], [size]] = program.run(plan.context(iterateReader(iterate)), nowhere());
+  return Math.abs(miss) <= 3 * plan.task.settings.tol * size + plan.task.settings.atol ? undefined : miss;
+}
+
+/** Whether linear conditions are independent as formulas, by Gram-Schmidt on their coefficients. */
+export function areIndependent({ chain, conditions }: Plan): boolean {
+  const { graph } = chain;
+  const residuals = [...chain.conditions, ...chain.ties].map(({ residual }) => residual);
+  const leaves = [...conditions.remoteNodes, ...conditions.scalars.map((index) => graph.scalar(index))];
+  const columns = leaves.map((leaf) => {
+    const partials = residuals
+      .map(partialIn(graph, leaf))
+      .map((node) => (node.kind === "literal" ? node.value : Number.NaN));
+    const largest = Math.max(...partials.map(Math.abs));
+    return partials.map((value) => (largest > 0 ? value / largest : value));
+  });
+  const basis: number[][] = [];
+  return residuals.every((_, i) => {
+    let row = columns.map((column) => column[i]);
+    const length = Math.hypot(...row);
+    for (const unit of basis) {
+      const along = row.reduce((sum, value, j) => sum + value * unit[j], 0);
+      row = row.map((value, j) => value - along * unit[j]);
+    }
+    const left = Math.hypot(...row);
+    basis.push(row.map((value) => value / left));
+    return !(left <= 1e-14 * length);
+  });
+}

@@ -1,0 +1,42 @@
+// Errors that both solvers in one variable report.
+import { OndeletteError } from "../../errors";
+import { leavesOf } from "../../language/expression";
+import { shown } from "../outcome";
+import type { Plan } from "./plan";
+
+/** The error for a residual that is not finite, where the problem is to blame and not the iterate. */
+export function notFiniteError(
+  { chain, fence }: Plan,
+  fault: { equation: number; inData: boolean },
+  at: number,
+): OndeletteError | undefined {
+  const equation = chain.equations[fault.equation];
+  if (!fault.inData) return fence.blame(equation);
+  return new OndeletteError(
+    "ill-posed",
+    `The data of "${equation.text}" are not finite (NaN or infinite) at ${chain.axis.name} = ${shown(at)}. Look for a root or a logarithm of a negative number, a division by zero or an overflow.`,
+  );
+}
+
+/** The name of an unknown that the equations hold only under integrals, if there is one. */
+export function firstKindUnknown({ chain }: Plan): string | undefined {
+  const { model, equations, derivatives } = chain;
+  const direct = leavesOf(equations.slice(0, model.equations.length).map(({ residual }) => residual));
+  return model.unknowns.find((_, unknown) => {
+    const [{ which }, ...higher] = derivatives[unknown];
+    return (
+      higher.length === 0 &&
+      chain.stages[which].parent < 0 &&
+      !direct.some((leaf) => leaf.kind === "field" && leaf.unknown === which)
+    );
+  });
+}
+
+export function firstKindError(plan: Plan): OndeletteError | undefined {
+  const name = firstKindUnknown(plan);
+  if (name === undefined) return undefined;
+  return new OndeletteError(
+    "ill-posed",
+    `This is an ill-posed equation of the first kind: ${name} appears only under an integral, and no bounded ${name} depends stably on these data. With a variable upper limit, the known side must be zero at the start and smooth enough. Otherwise regularise it by adding a small multiple of ${name}.`,
+  );
+}

@@ -1,0 +1,98 @@
+// A discrete solution of a chain, and how far two of them are apart.
+import { edgesOf, pointsIn } from "../../bases/mesh";
+import { type Piecewise, samplePiecewise } from "../../bases/piecewise";
+import type { Reader } from "../../bases/reader";
+import type { Outcome } from "../outcome";
+import type { Plan } from "./plan";
+
+/** A series for every stage. Plain data. */
+export interface Iterate extends Piecewise {
+  readonly scalars: readonly number[];
+  /** For each stage, its largest magnitude, and by how much rounding in the equations moves it. */
+  readonly magnitudes: Float64Array;
+  readonly noise: Float64Array;
+}
+
+/** Unevenly spread, so that they fall on no symmetry of a cell, and close to the edges, where errors peak. */
+const CHECKED_FRACTIONS = Float64Array.of(0.002, 0.07, 0.23, 0.44, 0.63, 0.82, 0.95, 1);
+/** Within this share of the interval of a singularity, doubles are too coarse to resolve it. */
+const BEYOND_DOUBLES = 1e-200;
+/** An unknown no larger than this many times its rounding error is zero. */
+const ZERO_TO_ROUNDING = 100;
+
+export function iterateReader(iterate: Iterate): Reader {
+  return {
+    sample: (stage, [derivative], [at]) => samplePiecewise(iterate, stage, at, derivative),
+    edges: () => edgesOf(iterate.cells),
+    scalar: (index) => iterate.scalars[index],
+  };
+}
+
+/** The largest difference in one stage, over the cells of the finer iterate. */
+export function largestGap(coarse: Piecewise, fine: Piecewise, stage: number, narrowest = 0): number {
+  const points = pointsIn(
+    fine.cells.filter(({ width }) => width > narrowest),
+    CHECKED_FRACTIONS,
+  );
+  const [a, b] = [samplePiecewise(coarse, stage, points), samplePiecewise(fine, stage, points)];
+  let largest = 0;
+  for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i] - b[i]));
+  return largest;
+}
+
+/** The difference between two solutions, in the measure of `tol`. */
+export function difference({ chain, task, gauge }: Plan, coarse: Iterate, fine: Iterate): number {
+  const allowance = task.settings.atol / task.settings.tol;
+  let largest = Number.EPSILON;
+  for (const [{ which }] of chain.derivatives) {
+    const gap = largestGap(coarse, fine, which, BEYOND_DOUBLES * gauge.span);
+    if (Math.max(gap, fine.magnitudes[which]) <= ZERO_TO_ROUNDING * fine.noise[which]) continue;
+    // Two solves can share a rounding error that the data put into both.
+    largest = Math.max(largest, Math.max(gap, fine.noise[which] / 24) / (fine.magnitudes[which] + allowance));
+  }
+  chain.model.scalars.forEach((_, index) => {
+    // A constant that is zero has no size of its own to be measured against.
+    const size = Math.abs(fine.scalars[index]) + allowance;
+    const gap = Math.abs(fine.scalars[index] - coarse.scalars[index]);
+    if (Math.max(gap, size) > ZERO_TO_ROUNDING * (fine.noise[chain.stages.length + index] ?? 0))
+      largest = Math.max(largest, gap / size);
+  });
+  return largest;
+}
+
+export function outcomeOf(
+  plan: Plan,
+  iterate: Iterate,
+  errorEstimate: number,
+  method: "marching" | "boundary",
+): Outcome {
+  const { derivatives, roots, model, axis } = plan.chain;
+  const { cells, terms } = iterate;
+  const kept = [...new Set(derivatives.flat().map(({ which }) => which))];
+  const unresolved = cells.find(({ width }) => width < BEYOND_DOUBLES * plan.gauge.span);
+  return {
+    expansion: {
+      kind: "line",
+      cells,
+      terms,
+      coefficients: kept.map((stage) => iterate.coefficients[stage]),
+      derivatives: derivatives.map((list) => list.map(({ order, which }) => ({ order, which: kept.indexOf(which) }))),
+      scalars: iterate.scalars.slice(0, model.scalars.length),
+    },
+    errorEstimate,
+    method,
+    unknowns: roots.length * cells.length * (terms - 1),
+    cells: cells.length,
+    newtonSteps: plan.newtonSteps,
+    notes: unresolved && [
+      `The error estimate leaves out the ${BEYOND_DOUBLES} of the interval next to the singularity at ${axis.name} = ${unresolved.anchor}.`,
+    ],
+  };
+}
+
+/** A solution that meets the tolerance. */
+export interface Solved {
+  readonly iterate: Iterate;
+  readonly estimate: number;
+  readonly method: "marching" | "boundary";
+}

@@ -1,0 +1,269 @@
+// Collocation on one cell at right Radau points, with the roots' values there as the unknowns.
+import { cellBasis, type LoadedBasis, loadBasis } from "../../../bases/cell-basis";
+import { type Cell, pointsIn } from "../../../bases/mesh";
+import type { Core, Vector } from "../../../core/core";
+import { ScaledSystem } from "../../../core/scaled-system";
+import { hasMemory, type Stage } from "../../../model/chain/chain";
+import { pointsAlong } from "../../evaluation/points";
+import type { Context, Program, Sink } from "../../evaluation/program";
+import type { NonlinearSystem } from "../../newton";
+import { type Equations, Sampled } from "../equations";
+import { Exponentials, Memory } from "../memory";
+import type { Plan } from "../plan";
+import { Scatter } from "../scatter";
+import { StageMatrices } from "../stage-matrices";
+import type { StartValues } from "../start";
+import { Track } from "./track";
+
+export class CellSystem implements NonlinearSystem {
+  readonly size: number;
+  readonly linear: boolean;
+  readonly p: number;
+  readonly nodes: Float64Array;
+  readonly sampled: Sampled;
+  readonly track: Track;
+  readonly hasMemory: boolean;
+  /** Each stage's p + 1 Legendre coefficients, after `expand`. */
+  readonly series: Vector;
+  /** Each stage's value at the end of the last cell. */
+  readonly lefts: Vector;
+  /** The magnitude of each stage so far, which the stepper keeps. */
+  readonly magnitudes: Float64Array;
+  /** By how much rounding in the equations moves each stage. */
+  readonly noise: Float64Array;
+  /** Newton's tolerance, which decides how much of the noise its norm must overlook. */
+  tolerance = 0;
+
+  private readonly core: Core;
+  private readonly stages: readonly Stage[];
+  private readonly context: Context;
+  private readonly loaded: LoadedBasis;
+  private readonly matrices: StageMatrices;
+  private readonly jacobian: ScaledSystem;
+  private readonly exponentials: Exponentials | undefined;
+  private readonly memories: readonly (Memory | undefined)[];
+  private readonly orders: readonly (Program | undefined)[];
+  /** Each stage's values if its parent were zero in this cell. */
+  private readonly bases: readonly Vector[];
+  private readonly values: readonly Vector[];
+  private readonly linkFactors: Float64Array;
+  private readonly rootFactors: Vector;
+  private readonly scales: Float64Array;
+  private readonly work: Vector;
+  private readonly rounding: Vector;
+  private readonly sink: Sink;
+  private cell: Cell = { anchor: 0, offset: 0, width: 1 };
+
+  constructor(
+    private readonly plan: Plan,
+    equations: Equations,
+    private readonly start: StartValues,
+    p: number,
+  ) {
+    const { core } = plan.task;
+    const { stages, roots } = plan.chain;
+    [this.core, this.stages, this.p, this.size] = [core, stages, p, roots.length * p];
+    this.linear = plan.linear;
+    this.loaded = loadBasis(core, cellBasis("radau", p));
+    this.nodes = this.loaded.basis.nodes;
+    this.matrices = new StageMatrices(core, stages, this.loaded);
+    this.sampled = new Sampled(core, equations, p);
+    this.track = new Track(stages.length, p + 1, start, plan.fence);
+    this.context = plan.context(this.track, p);
+    this.jacobian = new ScaledSystem(core, this.size);
+    this.hasMemory = stages.some(hasMemory);
+    const exponentials = this.hasMemory ? new Exponentials(core, this.loaded, plan.gauge.span) : undefined;
+    this.exponentials = exponentials;
+    this.memories = stages.map((stage) => (exponentials && hasMemory(stage) ? new Memory(exponentials) : undefined));
+    this.orders = stages.map(({ variableOrder }) => variableOrder && plan.evaluator.program([variableOrder]));
+    this.bases = stages.map(() => core.scratch(p));
+    this.values = stages.map((_, s) => this.sampled.inputs.part(s * p, p));
+    this.series = core.vector(stages.length * (p + 1));
+    this.lefts = core.upload(
+      stages.map(
+        ({ parent, root, initial }) => start[parent < 0 ? plan.chain.scalarCount + root : (initial ?? -1)] ?? 0,
+      ),
+    );
+    this.magnitudes = Float64Array.from(stages, ({ initial }) => Math.abs(initial === undefined ? 0 : start[initial]));
+    [this.noise, this.linkFactors, this.scales] = [0, 1, 2].map(() => new Float64Array(stages.length));
+    this.rootFactors = core.vector(stages.length);
+    this.work = core.scratch(p);
+    this.rounding = core.scratch(this.size);
+    this.sink = this.createSink();
+  }
+
+  /** Puts a cell on trial, and gives each root its last value as a first guess. */
+  open(cell: Cell, x: Vector): void {
+    const { stages, p } = this;
+    const points = pointsAlong(this.plan.chain.axis.variable, pointsIn([cell], this.loaded.basis.nodes));
+    this.cell = cell;
+    this.track.open(cell);
+    this.exponentials?.setWidth(cell.width);
+    this.sampled.moveTo(this.context, points);
+    for (let s = 0; s < stages.length; s++) {
+      const { parent, root, order, initial } = stages[s];
+      const [memory, orders] = [this.memories[s], this.orders[s]?.run(this.context, points)[0]];
+      this.linkFactors[s] = orders ? 1 : order === 1 ? cell.width : cell.width ** order;
+      this.rootFactors.data[s] = parent < 0 ? 1 : this.linkFactors[s] * this.rootFactors.data[parent];
+      if (parent < 0) x.data.fill(this.lefts.data[s], root * p, (root + 1) * p);
+      else if (!memory) this.bases[s].data.fill(this.lefts.data[s]);
+      else if (orders) {
+        this.matrices.setOrder(s, cell.width, (i) => orders[i]);
+        for (let i = 0; i < p; i++) {
+          memory.recall(orders[i], this.work);
+          this.bases[s].data[i] = this.work.data[i];
+        }
+      } else {
+        memory.recall(order, this.bases[s]);
+        const base = this.bases[s].data;
+        for (let i = 0; i < p && initial !== undefined; i++) base[i] += this.start[initial];
+      }
+    }
+  }
+
+  /** Computes the stages at the nodes from the roots. */
+  integrate(x: Vector): void {
+    const { stages, p, values } = this;
+    const { setScaled, matvec } = this.core.kernels;
+    for (let s = 0; s < stages.length; s++) {
+      const { parent, root } = stages[s];
+      setScaled(p, 1, parent < 0 ? x.at(root * p) : this.bases[s].address, values[s].address);
+      if (parent >= 0)
+        matvec(
+          p,
+          p,
+          this.linkFactors[s],
+          this.matrices.links.at(s * p * p),
+          p,
+          values[parent].address,
+          1,
+          values[s].address,
+        );
+    }
+  }
+
+  expand(): void {
+    const { stages, p, loaded } = this;
+    for (let s = 0; s < stages.length; s++) {
+      const [values, series] = [this.values[s].address, this.series.at(s * (p + 1))];
+      this.core.kernels.expandCells(
+        1,
+        p,
+        loaded.toModal.address,
+        loaded.leftShape.address,
+        values,
+        this.lefts.at(s),
+        this.pinned(s),
+        series,
+      );
+    }
+  }
+
+  largest(stage: number): number {
+    return this.core.kernels.maxAbs(this.p, this.values[stage].address);
+  }
+
+  /** Keeps the cell, as `integrate` and `expand` last left it. */
+  keep(): void {
+    const { stages, p } = this;
+    this.track.write(this.series.data);
+    this.track.keep();
+    for (let s = 0; s < stages.length; s++) {
+      this.lefts.data[s] = this.sampled.inputs.data[s * p + p - 1];
+      this.memories[s]?.advance(this.values[stages[s].parent]);
+    }
+  }
+
+  residual(x: Vector, out: Vector): void {
+    this.integrate(x);
+    if (this.sampled.equations.remote.length > 0) {
+      this.expand();
+      this.track.write(this.series.data);
+    }
+    this.sampled.run(this.context);
+    this.core.kernels.setScaled(this.size, 1, this.sampled.outputs.address, out.address);
+  }
+
+  factor(): boolean {
+    const { p, size, sampled, jacobian, matrices, scales } = this;
+    const { roots } = this.plan.chain;
+    for (let s = 0; s < scales.length; s++) scales[s] = Math.max(this.magnitudes[s], this.largest(s));
+    this.plan.gauge.toScales(scales);
+    if (roots.length > 1) this.plan.gauge.fillSizes(scales, roots, p, jacobian.sizes.data);
+    jacobian.matrix.data.fill(0);
+    this.core.kernels.assembleCell(
+      p,
+      sampled.equations.stageTerms.length,
+      sampled.terms.address,
+      matrices.table.address,
+      sampled.outputs.at(2 * size),
+      p,
+      matrices.fromRoot.address,
+      this.rootFactors.address,
+      jacobian.matrix.address,
+      size,
+    );
+    sampled.pullRemote(this.context, 0, this.sink);
+    return jacobian.factor();
+  }
+
+  solve(rhs: Vector): void {
+    this.jacobian.solve(rhs);
+  }
+
+  weigh(correction: Vector): void {
+    const { scales, noise, rounding, size } = this;
+    this.core.kernels.setScaled(size, Number.EPSILON, this.sampled.outputs.at(size), rounding.address);
+    this.solve(rounding);
+    for (let s = 0; s < scales.length; s++) scales[s] = Math.max(scales[s], this.effect(s, correction));
+    this.plan.gauge.toScales(scales);
+    for (let s = 0; s < scales.length; s++) {
+      noise[s] = this.effect(s, rounding) || 0;
+      scales[s] += noise[s] / this.tolerance;
+    }
+  }
+
+  norm(correction: Vector): number {
+    let largest = 0;
+    for (const s of this.plan.gauge.watched) largest = Math.max(largest, this.effect(s, correction) / this.scales[s]);
+    return largest;
+  }
+
+  /** The largest change in a stage for a change in the roots. */
+  private effect(stage: number, change: Vector): number {
+    const { p, work } = this;
+    const { matvec, maxAbs } = this.core.kernels;
+    const root = change.at(this.stages[stage].root * p);
+    if (this.stages[stage].parent < 0) return maxAbs(p, root);
+    matvec(p, p, this.rootFactors.data[stage], this.matrices.fromRoot.at(stage * p * p), p, root, 0, work.address);
+    return maxAbs(p, work.address);
+  }
+
+  /** 1 for a stage that is continuous, so that its series passes through its left value. */
+  private pinned(stage: number): number {
+    return this.stages[stage].parent >= 0 && !this.orders[stage] ? 1 : 0;
+  }
+
+  /** Of a remote term, only what reads the cell on trial depends on its unknowns. */
+  private createSink(): Sink {
+    const { p, size } = this;
+    const scatter = new Scatter(this.loaded.basis);
+    return {
+      scalar: () => undefined,
+      field: (field, [at], weights, rows) => {
+        const stage = field.unknown;
+        scatter.spread([this.cell], this.pinned(stage), field, at, weights, rows, (row, _cell, nodal) => {
+          const target = this.jacobian.matrix.at(row * size + this.stages[stage].root * p);
+          for (let i = 0; i < p; i++) {
+            this.core.kernels.addScaled(
+              p,
+              nodal[i] * this.rootFactors.data[stage],
+              this.matrices.fromRoot.at((stage * p + i) * p),
+              target,
+            );
+          }
+        });
+      },
+    };
+  }
+}

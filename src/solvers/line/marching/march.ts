@@ -1,0 +1,249 @@
+// One adaptive march across the interval, at one degree and one local tolerance.
+import { type Cell, coordinateOf, offsetIn } from "../../../bases/mesh";
+import type { Vector } from "../../../core/core";
+import { OndeletteError } from "../../../errors";
+import { Newton, type NewtonSettings, type NewtonVerdict } from "../../newton";
+import { shown } from "../../outcome";
+import type { Equations } from "../equations";
+import { notFiniteError } from "../faults";
+import type { Iterate } from "../iterate";
+import { latticeWidth } from "../memory";
+import type { Plan } from "../plan";
+import { roundingIn } from "../scales";
+import type { StartValues } from "../start";
+import { CellSystem } from "./cell-system";
+import { Cursor } from "./cursor";
+import { Events, type Watchlist } from "./events";
+import { GrowthCheck } from "./growth";
+import { stallError } from "./stall";
+import { StepSize } from "./step-size";
+
+/** Coefficients in all: about 400 MB. */
+const MOST_COEFFICIENTS = 5e7;
+/** The narrowest cell, relative to the interval. */
+const NARROWEST = 1e-250;
+/** A cell must resolve its own variation this well however small it is, lest a growing oscillation be damped. */
+const VARIATION_RESOLVED = 1e-3;
+
+export interface Course {
+  readonly plan: Plan;
+  readonly equations: Equations;
+  readonly watchlist: Watchlist;
+  readonly start: StartValues;
+  readonly breaks: readonly number[];
+  /** Undefined if the data have no narrow feature. */
+  readonly features: readonly Cell[] | undefined;
+}
+
+export class March {
+  private readonly system: CellSystem;
+  private readonly newton: Newton;
+  private readonly x: Vector;
+  private readonly stepSize: StepSize;
+  private readonly events: Events | undefined;
+  private readonly growth: GrowthCheck;
+  private readonly quick: NewtonSettings;
+  private readonly patient: NewtonSettings;
+  /** The largest magnitude of each stage over the cells kept, and the rounding summed over them. */
+  private readonly reached: Float64Array;
+  private readonly rounding: Float64Array;
+  private readonly scales: Float64Array;
+  private verdict: NewtonVerdict = "converged";
+  /** Whether the solution may be singular at the left edge of the cell on trial. */
+  private fresh = true;
+  private cuts = 0;
+
+  /** `ceilings` are the magnitudes that an earlier march found. */
+  constructor(
+    private readonly course: Course,
+    p: number,
+    private readonly target: number,
+    private readonly ceilings?: Float64Array,
+  ) {
+    const { plan, equations, watchlist, start, breaks } = course;
+    const { core } = plan.task;
+    this.system = new CellSystem(plan, equations, start, p);
+    this.newton = new Newton(core, this.system);
+    this.x = core.vector(this.system.size);
+    this.stepSize = new StepSize(p);
+    this.events = watchlist.nodes.length > 0 ? new Events(watchlist, this.system.sampled, breaks) : undefined;
+    this.growth = new GrowthCheck(core, plan.chain.stages, this.system.sampled);
+    this.system.tolerance = Math.max(1e-4 * Math.min(target, 1e-7), 5e-16);
+    this.quick = {
+      tolerance: this.system.tolerance,
+      noise: Math.max(0.1 * target, 1e-14),
+      iterations: 8,
+      leastDamping: 1,
+    };
+    this.patient = { ...this.quick, iterations: 40, leastDamping: 1e-4 };
+    this.reached = this.system.magnitudes.slice();
+    this.rounding = new Float64Array(this.reached.length);
+    this.scales = new Float64Array(this.reached.length);
+  }
+
+  async run(): Promise<Iterate> {
+    const { plan, breaks, features } = this.course;
+    const { monitor } = plan.task;
+    const { span } = plan.gauge;
+    const { cells, terms, coefficients } = this.system.track;
+    const round =
+      this.system.hasMemory && !this.events ? (width: number) => latticeWidth(width, span) : (width: number) => width;
+    let wanted = span;
+    for (let stretch = 1; stretch < breaks.length; stretch++) {
+      const cursor = new Cursor(breaks[stretch - 1], breaks[stretch], features);
+      let checkpoint = { trials: 0, elapsed: 0, remaining: cursor.remaining };
+      this.fresh = true;
+      this.stepSize.restart();
+      wanted = Math.max(wanted, cursor.remaining / 4);
+      for (let trials = 1; cursor.remaining > 0; trials++) {
+        if (monitor.due()) await monitor.pause({ stage: "marching", fraction: (cursor.time - breaks[0]) / span });
+        const cell = cursor.propose(Math.max(wanted, NARROWEST * span), round);
+        const atFloor = wanted <= NARROWEST * span;
+        if (cursor.cannotResolve(cell.width)) throw this.stalled(cursor);
+        const before = cursor.elapsed;
+        wanted = this.tryCell(cell, cursor, atFloor);
+        if (atFloor && cursor.elapsed === before) throw this.stalled(cursor);
+        if (trials - checkpoint.trials < 4000) continue;
+        // Chatter about a switch or a pole takes steps for ever without getting anywhere.
+        const advance = cursor.elapsed - checkpoint.elapsed;
+        if (advance < 1e-5 * Math.min(checkpoint.elapsed, checkpoint.remaining)) throw this.stalled(cursor);
+        checkpoint = { trials, elapsed: cursor.elapsed, remaining: cursor.remaining };
+        if (cells.length * terms * coefficients.length > MOST_COEFFICIENTS) {
+          const reached = `${plan.chain.axis.name} = ${shown(cursor.time)}`;
+          throw new OndeletteError(
+            "limit",
+            `The solution needs over ${cells.length} cells to reach ${reached}. Shorten the interval or loosen tol.`,
+          );
+        }
+      }
+    }
+    return this.iterate();
+  }
+
+  private iterate(): Iterate {
+    const { plan, start } = this.course;
+    plan.newtonSteps += this.newton.steps;
+    const scalars = [...start.subarray(0, plan.chain.scalarCount)];
+    return { ...this.system.track.finished(), scalars, magnitudes: this.reached, noise: this.rounding };
+  }
+
+  private stalled(cursor: Cursor): OndeletteError {
+    return stallError(this.course.plan, this.system, this.iterate(), cursor.time, this.verdict);
+  }
+
+  /** Keeps the cell if it is good. Returns the width to try next. */
+  private tryCell(cell: Cell, cursor: Cursor, atFloor: boolean): number {
+    const { system, stepSize, events } = this;
+    if (!this.solveCell(cell)) return stepSize.afterRejecting(cell.width, Number.POSITIVE_INFINITY, this.fresh);
+    const crossing = events?.firstCrossing();
+    system.integrate(this.x);
+    system.expand();
+    const error = this.errorOf(cell);
+    if (crossing !== undefined && crossing > 1e-10 && crossing < 1 - 1e-10 && this.cuts < 8) {
+      this.cuts++;
+      return cell.width * Math.min(crossing, 0.95);
+    }
+    // t^0.01 rises too slowly for any double to resolve, but what is lost in a cell this narrow stays in it.
+    const beyondDoubles = atFloor && system.hasMemory && error * this.target < 0.1 && stepSize.exponent > 2e-3;
+    if (!(error <= 1 || beyondDoubles))
+      return stepSize.afterRejecting(cell.width, error, this.fresh || crossing !== undefined);
+    const { span } = this.course.plan.gauge;
+    if (!(this.fresh && cell.width < 1e-6 * span) && this.growth.outruns(cell.width)) {
+      return stepSize.afterRejecting(cell.width, Number.POSITIVE_INFINITY, false);
+    }
+    if (system.track.overreach > 1e-6 * cell.width + 10 * this.target * span) {
+      throw new OndeletteError(
+        "ill-posed",
+        `Near ${this.course.plan.chain.axis.name} = ${shown(cursor.time)}, an argument that depends on the solution lies in the future. A delay must not be negative.`,
+      );
+    }
+    this.keep(cell);
+    events?.keep(crossing === undefined ? undefined : cursor.time + crossing * cell.width);
+    cursor.pass(cell);
+    const wasCut = this.cuts > 0 && crossing === undefined;
+    this.fresh = crossing !== undefined && crossing > 0.5;
+    this.cuts = wasCut ? this.cuts : 0;
+    if (wasCut || crossing !== undefined) stepSize.restart();
+    const next = stepSize.afterAccepting(cell.width, Math.min(error, 1));
+    if (wasCut && error < 1 && this.cuts >= 8) this.cuts = 0;
+    return next;
+  }
+
+  private solveCell(cell: Cell): boolean {
+    const { system, newton, x } = this;
+    const { plan } = this.course;
+    plan.fence.forget();
+    system.open(cell, x);
+    const first = system.track.cells.length === 1;
+    this.verdict = newton.run(x, this.fresh && this.verdict !== "converged" ? this.patient : this.quick);
+    // With no guess, an implicit or algebraic unknown starts from zero, where its equation may be singular.
+    if (first && !plan.linear && (this.verdict === "singular" || this.verdict === "not-finite")) {
+      system.open(cell, x);
+      x.data.set(x.data.map((value) => value || 1));
+      const verdict = newton.run(x, this.patient);
+      if (verdict === "converged" || this.verdict === "singular") this.verdict = verdict;
+    }
+    const fault = this.verdict === "not-finite" ? system.sampled.firstFault() : undefined;
+    if (fault) {
+      const at = coordinateOf(cell.anchor, offsetIn(cell, system.nodes[fault.point]));
+      const certain = fault.inData || !this.events ? notFiniteError(plan, fault, at) : undefined;
+      if (certain && (!fault.inData || cell.width < 1e-9 * plan.gauge.span)) throw certain;
+    }
+    return this.verdict === "converged";
+  }
+
+  /** The largest error of a watched stage in the cell on trial, as a multiple of what is allowed. */
+  private errorOf(cell: Cell): number {
+    const { system, scales, target } = this;
+    const { gauge, chain, task } = this.course.plan;
+    const { seriesError, maxAbs } = task.core.kernels;
+    const terms = system.p + 1;
+    for (let s = 0; s < scales.length; s++) scales[s] = Math.max(system.magnitudes[s], system.largest(s));
+    gauge.toScales(scales);
+    let [worst, unresolved] = [0, 0];
+    for (const s of gauge.watched) {
+      const noise = roundingIn(scales[s], system.noise[s]);
+      const error = Math.max(seriesError(terms, system.series.at(s * terms), noise), this.hiddenJump(s, cell) - noise);
+      // What a fractional integral gets wrong in one cell fades afterwards.
+      const fading = gauge.isDerivative[s] ? (cell.width / gauge.span) ** Math.min(0.5, 1 - chain.stages[s].order) : 1;
+      const absolute = gauge.isDerivative[s] ? 0 : (task.settings.atol * target) / task.settings.tol;
+      worst = Math.max(worst, (error * fading) / (target * scales[s] + absolute + noise / 8));
+      const variation = maxAbs(system.p, system.series.at(s * terms + 1));
+      unresolved = Math.max(
+        unresolved,
+        error / (VARIATION_RESOLVED * variation + noise + 10 * system.tolerance * scales[s] + absolute),
+      );
+      // A solution that starts from zero has no size yet, except in the cells that were too wide to keep.
+      const trust = error < 0.01 * scales[s] ? 1 : 0.01;
+      const ahead = Math.min(trust * system.largest(s), this.ceilings?.[s] ?? Number.POSITIVE_INFINITY);
+      if (ahead > 1e3 * this.reached[s] && ahead > system.magnitudes[s]) system.magnitudes[s] = ahead;
+    }
+    return this.stepSize.retrying && worst < 1 && (this.fresh || this.events)
+      ? worst
+      : Math.max(worst, system.hasMemory ? 0 : unresolved);
+  }
+
+  /** A jump in a root between the left edge and the first node leaves no mark on the series, but shows against the last cell. */
+  private hiddenJump(stage: number, cell: Cell): number {
+    const { system } = this;
+    const { stages, roots } = this.course.plan.chain;
+    if (this.fresh || (!this.events && system.sampled.equations.remote.length === 0) || stages[stage].parent < 0)
+      return 0;
+    const root = roots[stages[stage].root];
+    const series = system.series.data;
+    let atLeft = 0;
+    for (let n = 0; n < system.p; n++) atLeft += (n & 1 ? -1 : 1) * series[root * (system.p + 1) + n];
+    return Math.abs(atLeft - system.lefts.data[root]) * (0.3 * system.nodes[0] * cell.width) ** stages[stage].depth;
+  }
+
+  private keep(cell: Cell): void {
+    const { system, reached, rounding } = this;
+    const { chain, gauge } = this.course.plan;
+    for (let s = 0; s < reached.length; s++) {
+      reached[s] = Math.max(reached[s], system.largest(s));
+      system.magnitudes[s] = Math.max(system.magnitudes[s], reached[s]);
+      rounding[s] += system.noise[s] * (chain.stages[s].parent < 0 ? cell.width / gauge.span : 1);
+    }
+    system.keep();
+  }
+}

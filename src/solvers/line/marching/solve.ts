@@ -1,0 +1,75 @@
+// Initial value problems: marches at rising accuracy until two of them agree.
+import { plainPositions } from "../../../bases/mesh";
+import { OndeletteError } from "../../../errors";
+import { GaveUp, shown } from "../../outcome";
+import { Equations } from "../equations";
+import { guessesOf } from "../guess";
+import { difference, type Iterate, outcomeOf, type Solved } from "../iterate";
+import type { Plan } from "../plan";
+import { type StartValues, solveStart } from "../start";
+import { watchlistOf } from "./events";
+import { type Course, March } from "./march";
+
+const MOST_BREAKS = 2000;
+/** Local errors cannot be driven below this. */
+const TIGHTEST = 2e-16;
+
+function initialValues(plan: Plan, equations: Equations): StartValues {
+  const { stages, scalarCount, roots, axis, conditions, ties } = plan.chain;
+  const guessed = new Float64Array(scalarCount + roots.length);
+  const guesses = guessesOf(plan);
+  stages.forEach(({ parent, root, initial }, s) => {
+    const index = parent < 0 ? scalarCount + root : initial;
+    const value = index === undefined ? 0 : guesses.stage(s, plainPositions([axis.start]))?.[0];
+    if (index !== undefined && Number.isFinite(value)) guessed[index] = value as number;
+  });
+  // A condition on a highest derivative or an algebraic unknown reaches the initial values only through the equations.
+  const mode = { fit: false, equations: plan.conditions.remote.length > 0 ? equations : undefined };
+  const first = solveStart(plan, guessed, mode);
+  if (first.verdict === "converged") return guessed;
+  const shifted = guessed.map((value, index) => (Number.isFinite(value) && value) || 1 + 0.1 * index);
+  const second = solveStart(plan, shifted, mode);
+  if (second.verdict === "converged") return shifted;
+  if (second.faulty !== undefined) {
+    const faulty = [...conditions, ...ties][second.faulty];
+    throw (
+      plan.fence.blame(faulty) ??
+      new OndeletteError("ill-posed", `The condition "${faulty.text}" is not finite (NaN or infinite).`)
+    );
+  }
+  if (second.verdict === "singular") throw plan.dependentConditions();
+  throw new GaveUp(
+    "Newton's method finds no initial values that meet the conditions. If there are some, give a [guess].",
+  );
+}
+
+export async function solveByMarching(plan: Plan): Promise<Solved> {
+  const { core, settings } = plan.task;
+  const watchlist = watchlistOf(plan.chain);
+  const equations = new Equations(plan.chain, plan.evaluator, plan.residuals, watchlist.nodes);
+  const start = initialValues(plan, equations);
+  const { breaks, mesh } = plan.survey(MOST_BREAKS);
+  const features = mesh.length > 2 * (breaks.length - 1) ? mesh : undefined;
+  const course: Course = { plan, equations, watchlist, start, breaks, features };
+  const march = (p: number, target: number, earlier?: Iterate): Promise<Iterate> =>
+    core.scopedAsync(() => new March(course, p, Math.max(target, TIGHTEST), earlier?.magnitudes).run());
+
+  const degree = plan.degree();
+  let target = 0.2 * Math.min(settings.tol, 1e-3);
+  let coarse = await march(degree, target);
+  target /= 8;
+  for (let pass = 0; ; pass++) {
+    // Successive marches differ in degree as well, so that they share no nodes and no errors.
+    const fine = await march(degree + (pass % 2 === 0 ? 4 : 2), target, coarse);
+    const estimate = difference(plan, coarse, fine);
+    if (estimate <= settings.tol) return { iterate: fine, estimate, method: "marching" };
+    if (pass > 0 && (target <= TIGHTEST || pass > 5)) {
+      throw new GaveUp(
+        `The error cannot be brought below ${shown(estimate, 2)}, and tol is ${settings.tol}: the problem amplifies rounding errors too much (it is unstable, chaotic or ill-conditioned). Loosen tol, or shorten the interval.`,
+        outcomeOf(plan, fine, estimate, "marching"),
+      );
+    }
+    target *= Math.min(0.1, ((pass === 0 ? 1 : 0.1) * settings.tol) / estimate || 0);
+    coarse = fine;
+  }
+}

@@ -1,0 +1,98 @@
+// Zeros of formulas in one variable.
+import { affineForm } from "../../language/affine";
+import { type Expr, nodesOf } from "../../language/expression";
+import type { Axis } from "../../model/model";
+
+/** The values of some expressions at plain points. */
+export type Sampler = (points: Float64Array) => Float64Array[];
+
+export const SCAN = 4096;
+const SECTIONS = 16;
+
+export function evenPoints(start: number, end: number, intervals: number): Float64Array {
+  const points = new Float64Array(intervals + 1);
+  for (let i = 0; i < intervals; i++) points[i] = start + ((end - start) * i) / intervals;
+  points[intervals] = end;
+  return points;
+}
+
+/** Where an affine expression takes a value; undefined for any other. */
+export function affineRoot(node: Expr, axis: Axis, level = 0): number | undefined {
+  const form = affineForm(node);
+  const slope = form?.slopes.get(axis.variable);
+  return form && slope ? (level - form.intercept) / slope : undefined;
+}
+
+/** The zeros, inside the interval, of the affine parts of the expressions: whatever is narrow is usually centred on one. */
+export function landmarksOf(roots: readonly Expr[], axis: Axis): number[] {
+  const zeros = nodesOf(roots, (node) => !affineForm(node)).map((node) => affineRoot(node, axis) ?? Number.NaN);
+  return [...new Set(zeros)].filter((zero) => zero > axis.start && zero < axis.end);
+}
+
+/** Narrows a bracket down to neighbouring doubles. */
+function refineZero(values: (points: Float64Array) => Float64Array, low: number, high: number): number {
+  let [left, right] = [low, high];
+  for (let round = 0; round < 20 && right - left > Number.EPSILON * Math.abs(left); round++) {
+    const points = evenPoints(left, right, SECTIONS);
+    const found = values(points);
+    const next = found.findIndex((value) => value > 0 !== found[0] > 0);
+    if (next < 1) break;
+    [left, right] = [points[next - 1], points[next]];
+  }
+  return (left + right) / 2;
+}
+
+/** Follows a dip towards zero between two samples, and returns a point past zero if it has one. */
+function bottomOfDip(
+  values: (points: Float64Array) => Float64Array,
+  low: number,
+  high: number,
+  sign: number,
+): number | undefined {
+  let [left, right] = [low, high];
+  for (let round = 0; round < 14; round++) {
+    const points = evenPoints(left, right, SECTIONS);
+    const found = values(points).map((value) => value * sign);
+    const lowest = found.indexOf(Math.min(...found));
+    if (lowest < 0 || found[lowest] > Math.max(...found) - found[lowest]) return undefined;
+    if (found[lowest] < 0) return points[lowest];
+    [left, right] = [points[Math.max(0, lowest - 1)], points[Math.min(SECTIONS, lowest + 1)]];
+  }
+  return undefined;
+}
+
+/** A formula sampled once, and then searched for the points at which it crosses any level. */
+export class LevelFinder {
+  private readonly points: Float64Array;
+  private readonly scanned: Float64Array;
+
+  constructor(
+    private readonly sample: Sampler,
+    axis: Axis,
+    landmarks: readonly number[],
+  ) {
+    this.points = Float64Array.from([...evenPoints(axis.start, axis.end, SCAN), ...landmarks]).sort();
+    [this.scanned] = sample(this.points);
+  }
+
+  crossings(level: number): number[] {
+    const { points, scanned } = this;
+    const values = (at: Float64Array): Float64Array => this.sample(at)[0].map((value) => value - level);
+    const zeros: number[] = [];
+    for (let i = 1; i < points.length; i++) {
+      const [before, here, after] = [scanned[i - 1] - level, scanned[i] - level, scanned[i + 1] - level];
+      if (Number.isNaN(before + here)) continue;
+      if (before > 0 !== here > 0) zeros.push(refineZero(values, points[i - 1], points[i]));
+      else if (
+        Math.abs(here) < Math.abs(before) &&
+        here * after > here * here &&
+        Math.abs(here) < Math.abs(before + after - 2 * here)
+      ) {
+        const bottom = bottomOfDip(values, points[i - 1], points[i + 1], Math.sign(before));
+        if (bottom !== undefined)
+          zeros.push(refineZero(values, points[i - 1], bottom), refineZero(values, bottom, points[i + 1]));
+      }
+    }
+    return zeros;
+  }
+}

@@ -1,0 +1,76 @@
+// How the errors of the stages are measured: against what size, and which stages count.
+import { nodesOf } from "../../language/expression";
+import type { Chain } from "../../model/chain/chain";
+
+/** Below this a value is zero for every purpose, and dividing by it is safe. */
+export const TINY = 1e-280;
+
+/** How large the last terms of a stage's series may be from rounding alone: its own, and the `noise` of the equations. */
+export function roundingIn(scale: number, noise: number): number {
+  return 24 * (Number.EPSILON * scale + noise);
+}
+
+export class Gauge {
+  /** The stages whose series must converge. The first ones are the model's unknowns, in order. */
+  readonly watched: readonly number[];
+  /** For each stage, whether it is a derivative of a watched one. */
+  readonly isDerivative: readonly boolean[];
+  /** For each scalar, the stage that starts from it; for a constant of the model, its place after the stages. */
+  readonly stageOfScalar: readonly number[];
+  readonly span: number;
+  /** For each stage, the reciprocal of the span to the power of its order. */
+  private readonly rates: readonly number[];
+
+  constructor(private readonly chain: Chain) {
+    const { stages, starts, derivatives, axis } = chain;
+    const own = starts.map((start) => start.derivatives[0].which);
+    const isIntegrand = (s: number): boolean => stages[s].parent < 0 && stages[s].root >= derivatives.length;
+    // An auxiliary integrand may be singular: what matters is its integral.
+    const values = own.flatMap((s) =>
+      isIntegrand(s) ? stages.flatMap(({ parent }, child) => (parent === s ? [child] : [])) : [s],
+    );
+    this.isDerivative = stages.map(({ initial }, s) => initial !== undefined && !own.includes(s));
+    this.watched = [...values, ...stages.flatMap((_, s) => (this.isDerivative[s] ? [s] : []))];
+    this.stageOfScalar = Array.from({ length: chain.scalarCount }, (_, index) =>
+      index < chain.model.scalars.length ? stages.length + index : stages.findIndex(({ initial }) => initial === index),
+    );
+    this.span = axis.end - axis.start;
+    this.rates = stages.map(({ order }) => this.span ** -order);
+  }
+
+  /**
+   * Turns the largest magnitudes of the stages into their scales, in place. A derivative that is nearly zero is measured
+   * against the one that would change its unknown by its own size over the interval.
+   */
+  toScales(magnitudes: Float64Array): Float64Array {
+    const { stages } = this.chain;
+    for (let s = stages.length - 1; s >= 0; s--) {
+      const { parent, initial } = stages[s];
+      if (initial !== undefined) magnitudes[parent] = Math.max(magnitudes[parent], magnitudes[s] * this.rates[s]);
+    }
+    for (let s = 0; s < stages.length; s++) magnitudes[s] = Math.max(magnitudes[s], TINY);
+    return magnitudes;
+  }
+
+  /** Writes the scale of each listed stage `repeat` times, for equilibration. A stage that is still zero gets 1. */
+  fillSizes(scales: Float64Array, listed: readonly number[], repeat: number, sizes: Float64Array): void {
+    listed.forEach((s, k) => {
+      sizes.fill(scales[s] > TINY ? scales[s] : 1, k * repeat, (k + 1) * repeat);
+    });
+  }
+
+  /** The stages whose value at some point a condition fixes. */
+  conditioned(): Set<number> {
+    const { conditions } = this.chain;
+    const nodes = nodesOf(
+      conditions.map(({ residual }) => residual),
+      ({ kind }) => kind === "call",
+    );
+    return new Set(
+      nodes.map((node) => {
+        if (node.kind === "scalar") return this.stageOfScalar[node.index];
+        return node.kind === "field" ? node.unknown : -1;
+      }),
+    );
+  }
+}
