@@ -13,7 +13,7 @@ import { solvePath } from "./solvers/stochastic/path";
 
 function dispatch(task: Task, targeted: boolean): Promise<Outcome> {
   const { model, settings } = task;
-  if (settings.method !== "auto") return runScheme(task, targeted);
+  if (settings.method !== "auto") return runScheme({ ...task, auto: (other) => dispatch(other, false) }, targeted);
   checkAutoOptions(task);
   if (model.noises.length > 0) return solvePath(task);
   if (model.axes.length === 1 && model.eigenvalue === undefined) return solveLine(task);

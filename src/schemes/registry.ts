@@ -5,10 +5,13 @@ import { didYouMean } from "../language/suggest";
 import type { Model } from "../model/model";
 import { SCHEME_CHECKS, type Settings } from "../options";
 import { type Outcome, shown, type Task } from "../solvers/outcome";
-import type { Scheme } from "./scheme";
+import { optionsOf, type Scheme } from "./scheme";
+import { STEPPING_SCHEMES } from "./steppers";
+import { WAVELET_SCHEMES } from "./wavelets";
 
 export const SCHEMES: Readonly<Record<string, Scheme>> = {
-  // One line a scheme, or a table of them.
+  ...WAVELET_SCHEMES,
+  ...STEPPING_SCHEMES,
 };
 
 const FOR_EVERY_METHOD = ["tol", "atol", "method", "estimate", "modes", "near", "guess", "signal", "onProgress"];
@@ -18,9 +21,14 @@ function schemesWhere(accepts: (scheme: Scheme) => boolean): string[] {
 }
 
 function unusedOption(option: string, { method }: Settings, model: Model): OndeletteError {
-  const users = schemesWhere((scheme) => scheme.options.some((name) => name === option) && !scheme.misfit(model));
+  const users = schemesWhere(
+    (scheme) => !scheme.misfit(model) && optionsOf(scheme, model).some((name) => name === option),
+  );
   const cure = users.length > 0 ? `, or name a method that does: ${users.join(", ")}` : "";
-  return new OndeletteError("syntax", `The method ${method} does not use the option ${option}. Remove it${cure}.`);
+  return new OndeletteError(
+    "syntax",
+    `The method ${method} does not use the option ${option} on this problem. Remove it${cure}.`,
+  );
 }
 
 /** Refuses the settings of the named schemes, which the method `auto` would ignore. */
@@ -50,7 +58,7 @@ export async function runScheme(task: Task, targeted: boolean): Promise<Outcome>
       `This problem is outside the class of ${method}: ${misfit}. Use auto${others}.`,
     );
   }
-  const known = new Set<string>([...FOR_EVERY_METHOD, ...scheme.options]);
+  const known = new Set<string>([...FOR_EVERY_METHOD, ...optionsOf(scheme, model)]);
   const stray = Object.keys(settings).find((option) => !known.has(option));
   if (stray !== undefined) throw unusedOption(stray, settings, model);
 

@@ -1,6 +1,7 @@
 import { readerOf } from "../bases/expansion";
 import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
+import { indexIn } from "../model/region";
 import type { Outcome } from "../solvers/outcome";
 import { withContents } from "./contents";
 import { type At, evaluateExpression } from "./evaluate";
@@ -30,6 +31,8 @@ export interface Solution {
   /** Any expression of the language, at a point or, with arrays, point by point. */
   evaluate(expression: string, at?: Readonly<Record<string, number>>): number;
   evaluate(expression: string, at: Readonly<Record<string, number | ArrayLike<number>>>): Float64Array;
+  /** After a named scheme: the coefficients of an unknown, by default the first, in the scheme's own family. */
+  coefficients(unknown?: string): Float64Array;
   /** Eigenfunction `index`, from 0, scaled so that its value of largest magnitude is 1. */
   mode(index: number): Solution;
 }
@@ -45,6 +48,14 @@ export function createSolution(model: Model, outcome: Outcome, time: number): So
     eigenvalues: new Float64Array(spectrum?.real ?? []),
     eigenvaluesImag: new Float64Array(spectrum?.imag ?? []),
     evaluate: evaluate as Solution["evaluate"],
+    coefficients(unknown = model.unknowns[0]) {
+      const index = indexIn("coefficients", String(unknown), model.unknowns, "an unknown");
+      if (outcome.coefficients) return outcome.coefficients[index].slice();
+      throw new OndeletteError(
+        "unsupported",
+        `This result of ${method} has no coefficients in a family. Name a wavelet scheme, such as haar or legendre.`,
+      );
+    },
     mode(index) {
       if (!spectrum) throw new OndeletteError("ill-posed", "Only an eigenproblem has modes. Name its eigenvalue.");
       if (!Number.isInteger(index) || index < 0 || index >= spectrum.real.length) {

@@ -15,6 +15,8 @@ export interface Task {
   readonly monitor: Monitor;
   /** From `options.guess`. It takes the place of the model's guesses. */
   readonly start?: Start;
+  /** For a named scheme: the adaptive solver, to check its result against. */
+  readonly auto?: (task: Task) => Promise<Outcome>;
 }
 
 /** Where an iteration starts. */

@@ -3,6 +3,7 @@ import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
 import { SCHEME_CHECKS, type SolveOptions, settingsFrom } from "../options";
 import { SCHEMES } from "../schemes/registry";
+import { optionsOf } from "../schemes/scheme";
 import type { Solution } from "../solution/solution";
 
 export interface Run {
@@ -46,7 +47,7 @@ const TOLERANCES = [
 
 /** The options of resolution that a method reads. */
 function settingsOf(method: string, model: Model): readonly string[] {
-  if (Object.hasOwn(SCHEMES, method)) return SCHEMES[method].options;
+  if (Object.hasOwn(SCHEMES, method)) return SCHEMES[method].misfit(model) ? [] : optionsOf(SCHEMES[method], model);
   return [model.noises.length > 0 ? "steps" : "tol"];
 }
 
@@ -57,7 +58,8 @@ export function usualLists(method: string, model: Model, shared: SolveOptions): 
     name in shared || (name === "level" && "cells" in shared) || (name === "cells" && "level" in shared);
   const name = Object.keys(LADDERS).find((one) => own.includes(one) && !fixed(one));
   if (name !== undefined) return { [name]: LADDERS[name][size] };
-  if (own.includes("tol")) return { tol: TOLERANCES[size] };
+  // A scheme that does not fit reads nothing, and `solve` will say why.
+  if (own.includes("tol") || own.length === 0) return { tol: TOLERANCES[size] };
   throw new OndeletteError("syntax", `Nothing of ${method} is left to refine. Name a setting to vary.`);
 }
 

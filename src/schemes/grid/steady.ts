@@ -1,0 +1,125 @@
+// Every variable of a box collocated at once: elliptic problems, and schemes that treat time like space.
+import { plainPositions, valuesOf } from "../../bases/mesh";
+import { nodalReader, slidingAxis, visitStencil } from "../../bases/nodal";
+import type { Vector } from "../../core/core";
+import { OndeletteError } from "../../errors";
+import { operatorsAsIntegrals } from "../../model/operators";
+import { Evaluator } from "../../solvers/evaluation/evaluator";
+import { plainPoints } from "../../solvers/evaluation/points";
+import type { Context, Sink } from "../../solvers/evaluation/program";
+import type { NonlinearSystem } from "../../solvers/newton";
+import type { Task } from "../../solvers/outcome";
+import { largest } from "../parts/matrix";
+import { columnsOf, failureOf, iterate, type Result } from "../parts/run";
+import type { Box } from "./box";
+import { Jacobian } from "./jacobian";
+import { Lattice, type Layout } from "./lattice";
+import { Lift } from "./lift";
+import { resultOf } from "./result";
+
+/** The non-local terms, which read the interpolant of the values at the points. */
+function nonlocalTerms(lattice: Lattice) {
+  const { core, box, count, size, lines, extras } = lattice;
+  const { graph, axes } = box.model;
+  if (extras.length > 0 && lines[0][0].inCoefficients)
+    throw new OndeletteError(
+      "unsupported",
+      "In several variables this scheme takes no integrals of the unknowns. Use jacobi or haar.",
+    );
+  const nodal = lines[0].map(({ points, output }) => slidingAxis(points, output.width));
+  const columns = columnsOf(lattice.ticks());
+  const points = plainPoints(
+    count,
+    axes.map(({ variable }, k) => [variable, columns[k]]),
+  );
+  const evaluator = new Evaluator(graph, true);
+  const programs = extras.map((leaf) => evaluator.program([leaf]));
+  const rows = new Int32Array(count).map((_, i) => i);
+  let context: Context;
+  return {
+    values(values: readonly Float64Array[]): Float64Array[] {
+      const reader = nodalReader({ kind: "nodal", axes: nodal, values, scalars: [] });
+      context = { core, reader, panelPoints: Math.max(8, Math.min(16, nodal[0].width + 5)) };
+      return programs.map((program) => program.run(context, points)[0]);
+    },
+    addTo(entries: Vector): void {
+      for (let e = 0; e < lines.length; e++) {
+        const sink: Sink = {
+          field({ unknown, orders }, positions, weights, owners) {
+            const [at, { data }] = [positions.map(valuesOf), entries];
+            weights.forEach((weight, i) => {
+              visitStencil(nodal, orders, at, i, (node, share) => {
+                data[(e * count + owners[i]) * size + unknown * count + node] += weight * share;
+              });
+            });
+          },
+          scalar: () => undefined,
+        };
+        programs.forEach((program, k) => {
+          const partial = lattice.partial(lattice.terms.length + k, e)?.data.slice();
+          if (partial) program.pullBack(context, points, partial, rows, sink);
+        });
+      }
+    },
+  };
+}
+
+export async function solveSteady(task: Task, box: Box, layout: Layout): Promise<Result> {
+  const { core, model, start } = task;
+  const { graph, axes, guesses } = model;
+  const lattice = new Lattice(task, box, layout);
+  const { count, size, terms, lines } = lattice;
+  const each = (x: Vector): Float64Array[] =>
+    lines.map((_, unknown) => x.data.slice(unknown * count, (unknown + 1) * count));
+  const lifted = lines.map((_, unknown) =>
+    (lattice.lifts?.[unknown] ?? new Lift(box, unknown, lattice.axes.slice(0, 1))).derivative(),
+  );
+  const bases = lattice.sample(lifted);
+  const offsets = bases.map((values) => (layout.lift === "exact" ? values : new Float64Array(count)));
+  const guessed = lattice.sample(
+    guesses.map((guess, unknown) => (guess ? operatorsAsIntegrals(graph, axes)(guess) : lifted[unknown])),
+  );
+  const x = core.vector(size);
+  for (let unknown = 0; unknown < lines.length && !lattice.linear && !lines[0][0].inCoefficients; unknown++) {
+    const values =
+      start?.reader.sample(
+        unknown,
+        axes.map(() => 0),
+        columnsOf(lattice.ticks()).map(plainPositions),
+      ) ?? guessed[unknown];
+    x.data.set(
+      values.map((value, i) => value - offsets[unknown][i]),
+      unknown * count,
+    );
+  }
+
+  lattice.dataAt([])(0);
+  const nonlocal = nonlocalTerms(lattice);
+  const jacobian = new Jacobian(lattice, lattice.extras.length > 0 ? nonlocal.addTo : undefined);
+  let [current, scales]: [Float64Array[], number[]] = [[], []];
+  const system: NonlinearSystem = {
+    size,
+    linear: lattice.linear,
+    residual(state, out) {
+      current = each(state).map((values, unknown) => values.map((value, i) => value + offsets[unknown][i]));
+      lattice.residual(
+        ({ unknown }, into) => into.data.set(state.part(unknown * count, count).data),
+        out,
+        nonlocal.values(current),
+      );
+    },
+    factor() {
+      lattice.differentiate();
+      return jacobian.factor(terms.map(() => 1));
+    },
+    solve: (rhs) => jacobian.solve(rhs),
+    weigh(correction) {
+      const sizes = each(correction).map((values, unknown) => Math.max(largest(values), largest(current[unknown])));
+      scales = sizes.map((value) => Math.max(value, 1e-6 * largest(sizes)) || 1);
+    },
+    norm: (correction) => largest(each(correction).map((values, unknown) => largest(values) / scales[unknown])),
+  };
+  const [verdict, steps] = await iterate(task, system, x);
+  if (verdict !== "converged") throw failureOf(verdict, task, lattice.linear);
+  return resultOf(lattice, lattice.expansion(each(x)), steps);
+}

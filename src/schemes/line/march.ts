@@ -1,0 +1,153 @@
+// An initial value problem with one function in each cell is triangular, and is solved a cell at a time.
+// On equal cells the memory is a convolution, taken in blocks of doubling size by FFT (Hairer, Lubich and Schlichte 1985).
+import type { Core, Vector } from "../../core/core";
+import { Tape } from "../../core/tape";
+import { partialIn } from "../../language/calculus";
+import { compileTape } from "../../language/compile";
+import { type Expr, type Field, isLocal, leavesOf } from "../../language/expression";
+import { termSizes } from "../../language/terms";
+import type { Chain } from "../../model/chain/chain";
+import { GaveUp, shown, type Task } from "../../solvers/outcome";
+import { dataIn, valuesOnGrid } from "../parts/run";
+import type { Stages } from "./stages";
+
+/** Below this many cells a direct sum is faster than an FFT. */
+const BLOCK = 64;
+const MOST_ITERATIONS = 60;
+
+/** Whether the conditions give the scalars outright, and the equations look only at the running point. */
+export function isCausal({ equations, conditions, ties }: Chain): boolean {
+  const leaves = (statements: Chain["ties"]): Expr[] =>
+    leavesOf(statements.map(({ residual }) => residual)).filter(({ hasUnknown }) => hasUnknown);
+  return (
+    leaves([...conditions, ...ties]).every(({ kind }) => kind === "scalar") &&
+    leaves(equations).every(
+      (leaf) => leaf.kind === "scalar" || (leaf.kind === "field" && isLocal(leaf) && !leaf.orders[0]),
+    )
+  );
+}
+
+/** Gives, for cell after cell, the share of the earlier ones in a stage and the weight of the cell itself. */
+type Memory = (cell: number) => readonly [past: number, weight: number];
+
+function convolution(core: Core, column: Float64Array, root: Vector): Memory {
+  const { kernels } = core;
+  const count = column.length;
+  const weights = (from: number, step: number, length: number): Vector =>
+    core.upload(new Float64Array(length).map((_, i) => column[from + step * i] ?? 0));
+  const [past, share, recent] = [core.vector(2 * count), core.scratch(count), weights(BLOCK, -1, BLOCK)];
+  const plans = new Map<number, Vector>();
+  for (let size = BLOCK; size < count; size *= 2) {
+    const plan = core.scratch(kernels.toeplitzPlanSize(size, size));
+    plans.set(size, plan);
+    core.scoped(() =>
+      kernels.toeplitzPlan(size, size, weights(size, 1, size).address, weights(size, -1, size).address, plan.address),
+    );
+  }
+  return (cell) => {
+    const [size, near] = [cell & -cell, cell % BLOCK];
+    const plan = plans.get(size);
+    if (plan) {
+      kernels.toeplitzApply(size, size, plan.address, root.at(cell - size), share.address);
+      kernels.addScaled(size, 1, share.address, past.at(cell));
+    }
+    return [past.data[cell] + kernels.dot(near, recent.at(BLOCK - near), root.at(cell - near)), column[0]];
+  };
+}
+
+function memoryOf(core: Core, stages: Stages, stage: number, root: Vector): Memory {
+  const { root: which, variableOrder, parent } = stages.chain.stages[stage];
+  const { column, points } = stages.trials[which];
+  if (parent < 0) return () => [0, 1];
+  if (column && !variableOrder) return convolution(core, column(stages.orderOf(stage)), root);
+  return (cell) =>
+    core.scoped(() => {
+      const { entries } = stages.table(stage, 0, points.subarray(cell, cell + 1)).matrix;
+      return [core.kernels.dot(cell, entries.address, root.address), entries.data[cell]];
+    });
+}
+
+/** Fills in the roots of x, whose scalars are known. Returns each stage that it tracked at the points, and the steps. */
+export async function march({ core, monitor }: Task, stages: Stages, x: Float64Array) {
+  const { graph, axis, model, equations } = stages.chain;
+  const [{ points }, m, { kernels }] = [stages.trials[0], equations.length, core];
+  const residuals = equations.map(({ residual }) => residual);
+  const own = model.unknowns.map((_, unknown) => graph.field(stages.valueStage(unknown), [0], [axis.variable]));
+  const fields = leavesOf([...residuals, ...own]).filter((leaf): leaf is Field => leaf.kind === "field");
+  const partials = fields.flatMap((field) => residuals.map(partialIn(graph, field)));
+  const outputs = [...residuals, ...residuals.map(termSizes(graph)), ...partials];
+  const data = dataIn(outputs, ({ kind }) => kind === "field");
+  const known = valuesOnGrid(core, graph, data)([axis], [points], x.subarray(stages.scalarsAt));
+  const tape = new Tape(core, compileTape(outputs, [...fields, ...data]));
+  const roots = stages.trials.map(({ size }) => core.vector(size));
+  const tracked = fields.map(({ unknown: stage }) => {
+    const { root } = stages.chain.stages[stage];
+    const values = new Float64Array(points.length);
+    for (const column of stages.columns(stage, 0, points))
+      for (let i = 0; i < values.length; i++) values[i] += x[column.index] * column.values[i];
+    return { stage, root, values, memory: memoryOf(core, stages, stage, roots[root]), weight: 0 };
+  });
+  const [inputs, results] = [core.scratch(fields.length + data.length), core.scratch(outputs.length)];
+  const [jacobian, step, pivots] = [core.scratch(m * m), core.scratch(m), core.integers(m)];
+  const [v, last] = [new Float64Array(m), new Float64Array(m)];
+  let newtonSteps = 0;
+
+  const solveCell = (cell: number): boolean => {
+    const [given, out, matrix, change] = [inputs.data, results.data, jacobian.data, step.data];
+    for (let k = 0; k < known.length; k++) given[fields.length + k] = known[k][cell];
+    for (let iteration = 0, before = Number.POSITIVE_INFINITY; iteration < MOST_ITERATIONS; iteration++) {
+      for (let k = 0; k < tracked.length; k++)
+        given[k] = tracked[k].values[cell] + tracked[k].weight * v[tracked[k].root];
+      tape.run(1, inputs, results);
+      matrix.fill(0);
+      let [size, misfit] = [0, 0];
+      for (let e = 0; e < m; e++) {
+        let noise = out[m + e];
+        for (let k = 0; k < tracked.length; k++) {
+          const partial = out[(2 + k) * m + e];
+          matrix[e * m + tracked[k].root] += partial * tracked[k].weight;
+          noise += Math.abs(partial * tracked[k].values[cell]) || 0;
+        }
+        change[e] = out[e];
+        size = Math.max(size, Math.abs(out[e]));
+        misfit = Math.max(misfit, out[e] === 0 ? 0 : Math.abs(out[e]) / noise);
+      }
+      if (misfit <= 1e-14) return true;
+      if (!(size < before) && iteration > 0) {
+        if (misfit <= 1e-10) return true;
+        for (let e = 0; e < m; e++) v[e] = (v[e] + last[e]) / 2;
+        continue;
+      }
+      if (kernels.luFactor(m, jacobian.address, m, pivots.address) !== 0) return false;
+      kernels.luSolve(m, jacobian.address, m, pivots.address, step.address);
+      last.set(v);
+      for (let e = 0; e < m; e++) v[e] -= change[e];
+      before = size;
+      newtonSteps++;
+    }
+    return false;
+  };
+
+  roots.forEach((_, root) => {
+    v[root] = x[stages.offsets[root]];
+  });
+  for (let cell = 0; cell < points.length; cell++) {
+    if (cell % BLOCK === 0 && monitor.due()) await monitor.pause({ stage: "marching", fraction: cell / points.length });
+    for (const entry of tracked) {
+      const [past, weight] = entry.memory(cell);
+      entry.values[cell] += past;
+      entry.weight = weight;
+    }
+    // The last cell's derivative is the better start, unless the problem is stiff or the equation is singular there.
+    const solved = (fresh?: number): boolean => (fresh === undefined || v.fill(fresh).length > 0) && solveCell(cell);
+    if (!(solved() || solved(0) || solved(1))) {
+      const cause = known.some((values) => Number.isNaN(values[cell]))
+        ? "The data are not a number there."
+        : "The solution may blow up there; if not, use more cells.";
+      throw new GaveUp(`The equations have no solution in the cell at ${axis.name} = ${shown(points[cell])}. ${cause}`);
+    }
+    for (let root = 0; root < m; root++) roots[root].data[cell] = x[stages.offsets[root] + cell] = v[root];
+    for (const { values, weight, root } of tracked) values[cell] += weight * v[root];
+  }
+  return { values: new Map(tracked.map(({ stage, values }) => [stage, values])), newtonSteps };
+}

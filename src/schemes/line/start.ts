@@ -1,0 +1,88 @@
+// Where the iteration of a one-variable scheme starts.
+import { plainPositions } from "../../bases/mesh";
+import { applyOperator, partialIn } from "../../language/calculus";
+import type { Expr } from "../../language/expression";
+import { operatorsAsIntegrals } from "../../model/operators";
+import { Evaluator, NO_UNKNOWNS, PANEL_POINTS } from "../../solvers/evaluation/evaluator";
+import { pointsAlong } from "../../solvers/evaluation/points";
+import type { Start, Task } from "../../solvers/outcome";
+import {
+  applied,
+  dividedOrNot,
+  entryOf,
+  fromRows,
+  largest,
+  type Matrix,
+  product,
+  tabulate,
+  transposed,
+} from "../parts/matrix";
+import { valuesOnGrid } from "../parts/run";
+import type { Stages } from "./stages";
+
+/** The least change that best meets `matrix change = rhs`, by the normal equations with a little damping. */
+export function leastChange({ core }: Task, matrix: Matrix, rhs: ArrayLike<number>): Float64Array {
+  return core.scoped(() => {
+    const adjoint = transposed(core, matrix);
+    const normal = product(core, matrix, adjoint);
+    for (let i = 0; i < normal.rows; i++)
+      normal.entries.data[i * (normal.rows + 1)] = entryOf(normal, i, i) * (1 + 1e-12) || 1;
+    const weights = dividedOrNot(core, normal, { rows: rhs.length, cols: 1, entries: core.upload(rhs) });
+    return weights ? applied(core, adjoint, weights.entries.data.slice()) : new Float64Array(matrix.cols);
+  });
+}
+
+/** The vector of the guesses, or of an earlier solution. What has no guess is zero, and an unknown constant is 1. */
+export function guessed(task: Task, stages: Stages, start: Start | undefined): Float64Array {
+  const { core } = task;
+  const { graph, axis, model, starts } = stages.chain;
+  const x = new Float64Array(stages.size);
+  model.scalars.forEach((_, i) => {
+    x[stages.scalarsAt + i] = start?.reader.scalar(i) ?? model.scalarGuesses[i] ?? 1;
+  });
+  const reader = start?.reader ?? NO_UNKNOWNS;
+  const written = operatorsAsIntegrals(graph, model.axes, reader.holdsOrder);
+  const derivative = (body: Expr, order: number, at: ArrayLike<number>): Float64Array => {
+    const node = written(applyOperator(graph, "caputo", body, axis.variable, graph.literal(order)));
+    const context = { core, reader, panelPoints: PANEL_POINTS };
+    const [values] = new Evaluator(graph).program([node]).run(context, pointsAlong(axis.variable, plainPositions(at)));
+    return values.map((value) => (Number.isFinite(value) ? value : 0));
+  };
+  starts.forEach(({ guess }, root) => {
+    const body = start && root < model.unknowns.length ? graph.field(root, [0], [axis.variable]) : guess;
+    if (body === undefined) return;
+    const [{ rows, points, size, terms }, stage] = [stages.trials[root], stages.valueStage(root)];
+    for (const { index, exponent } of stages.powersOf(stage))
+      if (Number.isInteger(exponent)) x[index] = derivative(body, exponent, [axis.start])[0];
+    const values = derivative(body, stages.orderOf(stage), points);
+    if (largest(values) === 0) return;
+    const fitted =
+      terms === 1 && size === points.length ? values : core.scoped(() => leastChange(task, rows(0, points), values));
+    x.set(fitted, stages.offsets[root]);
+  });
+  return x;
+}
+
+/** Solves conditions that hold scalars alone, in place; false if they do not fix them. */
+export function solveScalars({ core }: Task, stages: Stages, x: Float64Array): boolean {
+  const { graph, conditions, ties, scalarCount: count } = stages.chain;
+  if (count === 0) return true;
+  const scalars = Array.from({ length: count }, (_, i) => graph.scalar(i));
+  const residuals = [...conditions, ...ties].map(({ residual }) => residual);
+  const evaluate = valuesOnGrid(core, graph, [
+    ...residuals,
+    ...residuals.flatMap((residual) => scalars.map((scalar) => partialIn(graph, scalar)(residual))),
+  ]);
+  const values = x.subarray(stages.scalarsAt);
+  return core.scoped(() => {
+    for (let iteration = 0; iteration < 40; iteration++) {
+      const results = evaluate([], [], values);
+      const jacobian = tabulate(core, count, count, (i, j) => results[count * (i + 1) + j][0]);
+      const change = dividedOrNot(core, jacobian, fromRows(core, results.slice(0, count)))?.entries.data;
+      if (!change) return false;
+      for (let i = 0; i < count; i++) values[i] -= change[i];
+      if (largest(change) <= 1e-14 * largest(values)) return true;
+    }
+    return false;
+  });
+}
