@@ -25,6 +25,7 @@ export { fft, fftTable } from "./structured/fft";
 export * from "./structured/kronecker";
 export * from "./structured/krylov";
 export * from "./structured/levinson";
+export * from "./structured/scatter";
 export * from "./structured/toeplitz";
 export * from "./version";
 export * from "./wavelets/filter-bank";

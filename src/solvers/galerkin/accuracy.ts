@@ -1,0 +1,140 @@
+// The measure of `tol` for a steady solution: each unknown against its own magnitude, away from the points where it
+// is discontinuous or unbounded.
+import type { Core } from "../../core/core";
+import type { Settings } from "../../options";
+import { shown } from "../outcome";
+import { type Indicator, rootCorner, tailOf } from "./adapt";
+import { jumpsOf, naturalSizes } from "./data";
+import { type Series, sourceOf } from "./discrete";
+import type { Variational } from "./problem";
+import { type Box, range } from "./region";
+import { legendreTable, type Matrix, transform } from "./shapes";
+
+/** The part of each side's length, on either side of a singular point, that is not measured. */
+const MARGIN = 0.05;
+/** An unknown this small next to its natural size is rounding error. */
+const ROUNDING = 1e-11;
+/** One this small is taken for the discretisation error of a zero, until two solves agree on it. */
+const DOUBTFUL = 1e-7;
+
+const grids: { nodes: number[]; table: Matrix }[] = [];
+
+/** Points that crowd towards the ends of a cell and include them, and the Legendre polynomials there. */
+export function samplingGrid(size: number): { nodes: number[]; table: Matrix } {
+  const nodes = range(size + 4).map((i) => Math.sin((Math.PI * i) / (2 * size + 6)) ** 2);
+  grids[size] ??= { nodes, table: legendreTable(nodes, size) };
+  return grids[size];
+}
+
+export class Accuracy {
+  /** Where boundary values jump, and where only the pressure is singular. */
+  private readonly jumps: number[][];
+  private readonly peaks: number[][] = [];
+  private readonly confirmed = new Set<number>();
+  private readonly pressureTails = new Map<Box, number>();
+
+  constructor(
+    private readonly core: Core,
+    private readonly problem: Variational,
+    private readonly settings: Settings,
+  ) {
+    this.jumps = jumpsOf(core, problem, settings.tol);
+  }
+
+  notes(): string[] {
+    const { model, roles } = this.problem;
+    const note = (points: number[][], what: string): string[] => {
+      const places = points.map((point) => `(${point.map((value) => shown(value)).join(", ")})`).join(", ");
+      return places ? [`${what} at ${places}. Its error and magnitude are measured outside 5% of each side's length from there.`] : [];
+    };
+    return [
+      ...note(this.jumps, "The boundary values disagree, so the solution is discontinuous"),
+      ...note(this.peaks, `The pressure ${model.unknowns[roles.pressure ?? 0]} is unbounded or discontinuous`),
+    ];
+  }
+
+  /** How far a point is from the nearest singular one of a field, in margins. */
+  private remoteness(field: number, points: readonly ArrayLike<number>[], i: number): number[] {
+    const { region, roles } = this.problem;
+    return [...this.jumps, ...(field === roles.pressure ? this.peaks : [])].map((singular) =>
+      Math.max(
+        ...singular.map((place, a) => {
+          const gap = Math.abs(points[a][i] - place) / region.lengths[a];
+          return (region.periodic[a] ? Math.min(gap, 1 - gap) : gap) / MARGIN;
+        }),
+      ),
+    );
+  }
+
+  /** The largest magnitude of each unknown, or of its difference from another series. */
+  private largest({ cells, sizes }: Series, other?: Series): number[] {
+    const source = other && sourceOf(this.core, other);
+    return sizes.map((size, field) => {
+      const { nodes, table } = samplingGrid(size);
+      let most = 0;
+      for (const [cell, fields] of cells) {
+        const less = source?.(cell, field, size);
+        const values = transform(this.core, cell.from.map(() => table), less ? fields[field].map((c, i) => c - less[i]) : fields[field]);
+        const points = this.problem.region.points(cell, cell.from.map(() => nodes));
+        values.forEach((value, i) => {
+          if (!(Math.abs(value) <= most) && this.remoteness(field, points, i).every((gap) => gap >= 1)) most = Math.abs(value);
+        });
+      }
+      return most;
+    });
+  }
+
+  /** What each unknown's error is measured against. With the solve before it, learns which small unknowns are real. */
+  scales(series: Series, differences?: readonly number[]): number[] {
+    const { tol, atol } = this.settings;
+    const magnitudes = this.largest(series);
+    return naturalSizes(this.core, this.problem, magnitudes).map((natural, f) => {
+      if (differences && differences[f] < 0.3 * magnitudes[f]) this.confirmed.add(f);
+      const zero = magnitudes[f] < natural * Math.max(ROUNDING, this.confirmed.has(f) ? 0 : Math.min(tol, DOUBTFUL));
+      return (zero ? natural : magnitudes[f]) + atol / tol || Number.MIN_VALUE;
+    });
+  }
+
+  indicators(series: Series): Map<Box, Indicator[]> {
+    const { region, roles } = this.problem;
+    const scales = this.scales(series);
+    const onCell = (cell: Box, coefficients: Float64Array, field: number): Indicator => {
+      const { errors, rough } = tailOf(coefficients, series.sizes[field], region.dimension);
+      const corners = region.points(cell, cell.from.map(() => [0, 1]));
+      const gaps = range(corners[0].length).map((i) => this.remoteness(field, corners, i));
+      const reach = Math.min(1, ...gaps[0].map((_, k) => Math.max(...gaps.map((list) => list[k]))));
+      const isPressure = field === roles.pressure;
+      if (isPressure && reach === 1) this.watchPressure(cell, Math.max(...errors), scales[field]);
+      // Inside a margin, an error matters only by what reaches the outside.
+      const weight = reach ** (isPressure ? 3 : 2) / scales[field];
+      return { errors: errors.map((error) => error * weight), rough };
+    };
+    return new Map([...series.cells].map(([cell, fields]) => [cell, fields.map((c, field) => onCell(cell, c, field))]));
+  }
+
+  /** A pressure whose error at a corner does not fall with the size of the cell has no value there to converge to. */
+  private watchPressure(cell: Box, error: number, scale: number): void {
+    const { region } = this.problem;
+    const sides = rootCorner(cell);
+    this.pressureTails.set(cell, error);
+    if (!sides || error < 0.1 * this.settings.tol * scale || region.widths(cell).some((width, a) => width > region.lengths[a] / 200)) return;
+    for (let old = cell.parent; old; old = old.parent) {
+      const [before, shrink] = [this.pressureTails.get(old), Math.max(...cell.size.map((size, a) => size / (old as Box).size[a]))];
+      if (before === undefined || shrink > 0.25) continue;
+      if (error > before * shrink ** 0.3) this.peaks.push(region.middle({ root: cell, sides }));
+      return;
+    }
+  }
+
+  distance(coarse: Series, fine: Series): number {
+    const differences = this.largest(fine, coarse);
+    const fields = this.scales(fine, differences).map((scale, f) => differences[f] / scale);
+    const { tol, atol } = this.settings;
+    // A constant that is zero to rounding has no scale of its own.
+    const constants = this.problem.model.scalars.map((_, k) => {
+      const gap = Math.abs(fine.scalars[k] - coarse.scalars[k]);
+      return gap < 1e-13 ? 0 : gap / (Math.abs(fine.scalars[k]) + atol / tol);
+    });
+    return Math.max(...fields, ...constants);
+  }
+}

@@ -1,0 +1,118 @@
+// Refines the mesh where the Legendre coefficients fall slowly, until a second, finer solve agrees with the first.
+import { GaveUp, type Outcome, shown, type Task } from "../outcome";
+import { type Box, leavesAt, type Region, range, type Sides } from "./region";
+import { Exhausted } from "./system";
+
+/** A cell's error from each axis, in the measure of `tol`, and whether it looks singular along all of them. */
+export interface Indicator {
+  readonly errors: readonly number[];
+  readonly rough: boolean;
+}
+
+export interface Adaptive<Answer> {
+  solve(degree: number, previous: Answer | undefined): Promise<Answer>;
+  /** For each cell, an indicator from each function. */
+  indicators(answer: Answer): Map<Box, Indicator[]>;
+  /** In the measure of `tol`. */
+  distance(coarse: Answer, fine: Answer): number;
+  outcome(answer: Answer, errorEstimate: number): Outcome;
+}
+
+/** Coefficients that fall by less than this over two degrees are those of a singularity. */
+const ROUGH = 0.12;
+const MOST_PASSES = 80;
+
+/** The terms that a series lacks along each axis, extrapolated from its last four degrees. */
+export function tailOf(coefficients: Float64Array, size: number, dimension: number): Indicator {
+  const layers = range(dimension).map((a) => {
+    const sums = new Float64Array(size);
+    const stride = size ** (dimension - 1 - a);
+    for (let i = 0; i < coefficients.length; i++) sums[Math.floor(i / stride) % size] += Math.abs(coefficients[i]);
+    const last = sums[size - 1] + sums[size - 2];
+    return { last, fall: Math.min(1, last / (sums[size - 3] + (sums[size - 4] ?? 0)) || 0) };
+  });
+  return { errors: layers.map(({ last, fall }) => last * fall), rough: layers.every(({ fall }) => fall > ROUGH) };
+}
+
+/** The corner that a small cell shares with its root: singularities sit at such points. */
+export function rootCorner({ from, size }: Box): Sides | undefined {
+  const sides = from.map((start, a) => (size[a] > 0.25 ? undefined : start % 1 === 0 ? 0 : (start + size[a]) % 1 === 0 ? 1 : undefined));
+  return sides.includes(undefined) ? undefined : sides;
+}
+
+function worstOf(indicators: readonly Indicator[]): number {
+  return Math.max(...indicators.flatMap(({ errors }) => errors));
+}
+
+function splitTowards(region: Region, cell: Box, corner: Sides, levels: number): boolean {
+  let [box, split] = [cell, false];
+  for (let level = 0; level < levels; level++) {
+    for (const a of range(region.dimension)) split = region.split(box, a) || split;
+    [box] = leavesAt(box, corner);
+  }
+  return split;
+}
+
+/** Splits the cells whose error is above the threshold, and is not dwarfed by the worst. Says whether it split any. */
+export function refine(region: Region, indicators: Map<Box, Indicator[]>, threshold: number, power = 1): boolean {
+  const worst = [...indicators.values()].reduce((most, list) => Math.max(most, worstOf(list)), 0);
+  const least = Math.max(threshold, 1e-3 * worst);
+  let split = false;
+  for (const [cell, list] of indicators) {
+    const error = worstOf(list);
+    if (!(error > least)) continue;
+    const corner = region.dimension === 2 && list.some((one) => one.rough && worstOf([one]) > 0.3 * error) && rootCorner(cell);
+    if (corner) split = splitTowards(region, cell, corner, Math.min(6, Math.ceil(Math.log2(error / threshold) / power))) || split;
+    for (const a of corner ? [] : range(region.dimension)) {
+      if (list.some(({ errors }) => errors[a] > Math.max(least, 0.1 * error))) split = region.split(cell, a) || split;
+    }
+  }
+  return split;
+}
+
+/** A higher degree does little for a singularity, and would agree with a wrong answer: halve those cells as well. */
+function sharpen(region: Region, indicators: Map<Box, Indicator[]>, threshold: number): void {
+  for (const [cell, list] of indicators) {
+    const corner = region.dimension === 2 && rootCorner(cell);
+    const rough = list.filter((one) => one.rough);
+    if (corner && worstOf(rough) > 0.01 * threshold) splitTowards(region, cell, corner, 3);
+    else if (worstOf(region.dimension === 2 ? rough : list) > 0.3 * threshold) {
+      for (const a of range(region.dimension)) if (list.some(({ errors }) => errors[a] > 0.3 * threshold)) region.split(cell, a);
+    }
+  }
+}
+
+/** `power` is a guess at how many bits of error each level at a singular corner removes. */
+export async function adapt<Answer>({ settings, monitor }: Task, region: Region, degree: number, power: number, problem: Adaptive<Answer>): Promise<Outcome> {
+  const { tol } = settings;
+  let [threshold, estimate] = [0.5 * tol, Number.NaN];
+  let answer: Answer | undefined;
+  let obstacle = "more passes of refinement";
+  try {
+    for (let pass = 0, stalls = 0; pass < MOST_PASSES && stalls < 3; pass++) {
+      await monitor.pause({ stage: `Refining a mesh of ${region.leaves().length} cells` });
+      answer = await problem.solve(degree, answer);
+      const indicators = problem.indicators(answer);
+      const worst = [...indicators.values()].reduce((most, list) => Math.max(most, worstOf(list)), 0);
+      if (refine(region, indicators, threshold, power)) continue;
+      if (worst > 2 * Math.max(threshold, tol)) throw new Exhausted("cells too small for double precision");
+      sharpen(region, indicators, Math.min(threshold, Math.max(worst, 1e-3 * threshold)));
+      const fine = await problem.solve(degree + 2, answer);
+      const before = estimate;
+      estimate = problem.distance(answer, fine);
+      answer = fine;
+      if (estimate <= tol) return problem.outcome(fine, estimate);
+      threshold = Math.min(threshold, worst) * Math.max(0.02, (0.3 * tol) / estimate);
+      if (estimate > 0.7 * before) stalls++;
+      if (stalls === 3) obstacle = "less rounding error, or a problem that is less nearly singular";
+    }
+  } catch (error) {
+    if (!(error instanceof Exhausted)) throw error;
+    obstacle = error.message;
+  }
+  const reached = Number.isNaN(estimate) ? "" : ` The error was last estimated at ${shown(estimate, 2)}.`;
+  throw new GaveUp(
+    `To reach tol = ${shown(tol)} would need ${obstacle}.${reached} Loosen tol, or smooth the data where the solution is singular.`,
+    answer && problem.outcome(answer, estimate),
+  );
+}

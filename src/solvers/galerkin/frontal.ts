@@ -1,0 +1,162 @@
+// A direct solver that eliminates along the tree of cells: first inside each leaf, then on the side that two halves
+// share. That is nested dissection (George 1973) in multifrontal form (Duff and Reid 1983), at the speed of dense products.
+import type { Core, Integers, Vector } from "../../core/core";
+import type { Box, Region } from "./region";
+
+export interface Front {
+  /** A leaf's cell. */
+  readonly cell?: Box;
+  readonly children: readonly Front[];
+  /** The leaves under it, as a range of their order. */
+  readonly first: number;
+  readonly last: number;
+  /** Its degrees of freedom, starting with the `count` that it eliminates. */
+  indices: number[];
+  count: number;
+}
+
+/** Fronts in the order of elimination. The cells of each are connected, which a pressure needs. */
+function frontsOf(region: Region): Front[] {
+  type Group = { parts: Group[]; roots: Box[] };
+  const groupOf = new Map(region.roots.map((root): [Box, Group] => [root, { parts: [], roots: [root] }]));
+  const groups = new Set(groupOf.values());
+  // Each round pairs neighbours off, by the longest shared side, which keeps the groups compact.
+  while (groups.size > 1) {
+    const waiting = new Set(groups);
+    for (const group of waiting) {
+      waiting.delete(group);
+      const contacts = new Map<Group, number>();
+      for (const next of group.roots.flatMap((root) => region.neighbours(root))) {
+        const other = groupOf.get(next) as Group;
+        if (waiting.has(other)) contacts.set(other, (contacts.get(other) ?? 0) + 1);
+      }
+      const [other] = [...contacts].sort((a, b) => b[1] - a[1])[0] ?? [];
+      if (!other) continue;
+      const merged = { parts: [group, other], roots: [...group.roots, ...other.roots] };
+      for (const root of merged.roots) groupOf.set(root, merged);
+      for (const part of merged.parts) groups.delete(part);
+      waiting.delete(other);
+      groups.add(merged);
+    }
+  }
+  const fronts: Front[] = [];
+  let leaves = 0;
+  const add = (children: Front[], cell?: Box): Front => {
+    const first = cell ? leaves++ : children[0].first;
+    return fronts[fronts.push({ cell, children, first, last: leaves - 1, indices: [], count: 0 }) - 1];
+  };
+  const ofBox = (box: Box): Front => (box.halves ? add(box.halves.map(ofBox)) : add([], box));
+  const ofGroup = ({ parts, roots }: Group): Front => (parts.length > 0 ? add(parts.map(ofGroup)) : ofBox(roots[0]));
+  for (const group of groups) ofGroup(group);
+  return fronts;
+}
+
+export class Frontal {
+  /** Doubles to store, and operations to factor. */
+  readonly storage: number = 0;
+  readonly work: number = 0;
+  private readonly fronts: Front[];
+  private readonly place: Int32Array;
+  private factors: { matrix: Vector; pivots: Integers; scales: Vector }[] = [];
+
+  /** `freeIn` lists a cell's unknowns, and `meanIn` gives the mean of its pressure, if there is one. */
+  constructor(
+    private readonly core: Core,
+    region: Region,
+    size: number,
+    freeIn: (cell: Box) => number[],
+    meanIn?: (cell: Box) => number,
+  ) {
+    this.fronts = frontsOf(region);
+    this.place = new Int32Array(size);
+    const [first, last] = [new Int32Array(size).fill(2 ** 30), new Int32Array(size)];
+    const reach = (index: number, front: Front): void => {
+      first[index] = Math.min(first[index], front.first);
+      last[index] = Math.max(last[index], front.last);
+    };
+    // With the velocity given round a group of cells its pressure floats, so one mean must wait for the next group.
+    const waiting = new Map<Front, number>();
+    for (const front of this.fronts) {
+      if (front.cell) front.indices = freeIn(front.cell);
+      for (const index of front.indices) reach(index, front);
+      if (!meanIn) continue;
+      for (const child of front.children) reach(waiting.get(child) as number, front);
+      waiting.set(front, front.cell ? meanIn(front.cell) : (waiting.get(front.children[1]) as number));
+    }
+    const top = this.fronts[this.fronts.length - 1];
+    for (const front of this.fronts) {
+      const all = new Set([...front.indices, ...front.children.flatMap(({ indices, count }) => indices.slice(count))]);
+      const done = (i: number): boolean => front === top || (first[i] >= front.first && last[i] <= front.last);
+      const eliminated = [...all].filter(done);
+      front.count = eliminated.length;
+      front.indices = [...eliminated, ...[...all].filter((i) => !done(i))];
+      this.storage += all.size ** 2;
+      this.work += (2 / 3) * (all.size ** 3 - (all.size - front.count) ** 3);
+    }
+  }
+
+  /** Takes its memory from the core, so call it once, outside any scope that ends before the last `solve`. */
+  allocate(): void {
+    const { core } = this;
+    this.factors = this.fronts.map(({ indices, count }) => ({
+      matrix: core.scratch(indices.length ** 2),
+      pivots: core.integers(count),
+      scales: core.scratch(count),
+    }));
+  }
+
+  /** `assemble` adds a cell's matrix into a front, where degree of freedom i has row `place[i]`. False if singular. */
+  factor(assemble: (cell: Box, place: Int32Array, front: Vector, size: number) => void): boolean {
+    const { core, place } = this;
+    const { kernels } = core;
+    const stored = new Map(this.fronts.map((front, k) => [front, this.factors[k].matrix]));
+    return this.fronts.every(({ cell, children, indices, count }, k) => {
+      const { matrix, pivots, scales } = this.factors[k];
+      const n = indices.length;
+      matrix.data.fill(0);
+      for (let i = 0; i < n; i++) place[indices[i]] = i;
+      if (cell) assemble(cell, place, matrix, n);
+      for (const child of children) {
+        core.scoped(() => {
+          const left = child.indices.slice(child.count);
+          const stride = child.indices.length;
+          const [rows, columns] = [stride, 1].map((step) => core.integers(left.map((_, i) => (child.count + i) * step)).address);
+          const [to, ones] = [core.integers(left.map((i) => place[i])).address, core.upload(left.map(() => 1)).address];
+          const source = (stored.get(child) as Vector).address;
+          kernels.scatterMatrix(left.length, rows, to, ones, left.length, columns, to, ones, source, matrix.address, n);
+        });
+      }
+      if (count === 0) return true;
+      kernels.equilibrateRows(count, matrix.address, n, scales.address);
+      if (kernels.luFactor(count, matrix.address, n, pivots.address) !== 0) return false;
+      if (count === n) return true;
+      kernels.luSolveMany(count, n - count, matrix.address, n, pivots.address, matrix.at(count), n);
+      kernels.matmul(n - count, n - count, count, -1, matrix.at(count * n), n, matrix.at(count), n, 1, matrix.at(count * n + count), n);
+      return true;
+    });
+  }
+
+  /** Overwrites a right-hand side with the solution. Entries that no cell lists are left alone. */
+  solve(rhs: Vector): void {
+    const { core, fronts } = this;
+    const { kernels } = core;
+    core.scoped(() => {
+      const work = core.scratch(fronts.reduce((most, { indices }) => Math.max(most, indices.length), 0));
+      const [local, values] = [work.data, rhs.data];
+      for (let step = 0; step < 2 * fronts.length; step++) {
+        const forward = step < fronts.length;
+        const k = forward ? step : 2 * fronts.length - 1 - step;
+        const { indices, count } = fronts[k];
+        const { matrix, pivots, scales } = this.factors[k];
+        const n = indices.length;
+        for (let i = 0; i < n; i++) local[i] = values[indices[i]];
+        if (forward) {
+          kernels.multiplyEntries(count, scales.address, work.address, work.address);
+          kernels.luSolve(count, matrix.address, n, pivots.address, work.address);
+          kernels.matvec(n - count, count, -1, matrix.at(count * n), n, work.address, 1, work.at(count));
+        } else kernels.matvec(count, n - count, -1, matrix.at(count), n, work.at(count), 1, work.address);
+        for (let i = 0; i < n; i++) values[indices[i]] = local[i];
+      }
+    });
+  }
+}

@@ -1,0 +1,193 @@
+// A union of boxes as a grid of root cells, each the root of a binary tree. Places are logical: root i of an axis is
+// [i, i + 1], so the ends of every cell are exact and can be compared with ===.
+import type { Cell } from "../../bases/mesh";
+import { OndeletteError } from "../../errors";
+import type { Side } from "../../model/faces";
+import type { Model } from "../../model/model";
+
+export interface Box {
+  readonly from: readonly number[];
+  readonly size: readonly number[];
+  readonly parent?: Box;
+  /** Set when it is split, with the axis across which. */
+  halves?: readonly [Box, Box];
+  axis?: number;
+}
+
+/** For each axis one end of a cell, or undefined for its whole interval: a face, an edge, a vertex or the cell itself. */
+export type Sides = readonly (Side | undefined)[];
+
+/** Such a part of a root cell. */
+export interface Site {
+  readonly root: Box;
+  readonly sides: Sides;
+}
+
+/** Breaks this close, relative to the domain, are one: `x < 1e-9` is a way to say `x = 0`. */
+const SNAP = 1.01e-8;
+/** A logical coordinate has 53 bits, for its root and for the middle of its cell. */
+const LEAST_SIZE = 2 ** -44;
+const MOST_ROOTS = 4096;
+
+/** Every choice of one entry from each list, the last running fastest. */
+export function combinations<T>(lists: readonly (readonly T[])[]): T[][] {
+  return lists.reduce<T[][]>((all, list) => all.flatMap((head) => list.map((entry) => [...head, entry])), [[]]);
+}
+
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, i) => i);
+}
+
+export function leavesAt(box: Box, sides: Sides = [], found: Box[] = []): Box[] {
+  if (!box.halves) found.push(box);
+  box.halves?.forEach((half, i) => {
+    if ((sides[box.axis as number] ?? i) === i) leavesAt(half, sides, found);
+  });
+  return found;
+}
+
+export class Region {
+  readonly dimension: number;
+  readonly breaks: readonly number[][];
+  readonly lengths: readonly number[];
+  readonly roots: readonly Box[];
+  private readonly grid = new Map<string, Box>();
+
+  constructor(
+    model: Model,
+    cuts: readonly (readonly number[])[],
+    readonly periodic: readonly boolean[],
+  ) {
+    const { axes } = model;
+    const patches = model.patches ?? [axes.map(({ start, end }) => [start, end])];
+    this.dimension = axes.length;
+    this.lengths = axes.map(({ start, end }) => end - start);
+    this.breaks = axes.map(({ start, end }, a) => {
+      const kept = [start, end];
+      for (const cut of [...patches.flatMap((patch) => patch[a]), ...cuts[a]]) {
+        if (cut > start && cut < end && kept.every((old) => Math.abs(old - cut) > SNAP * (end - start))) kept.push(cut);
+      }
+      if (kept.length === 2) kept.push((start + end) / 2);
+      return kept.sort((x, y) => x - y);
+    });
+    if (this.breaks.reduce((count, { length }) => count * (length - 1), 1) > MOST_ROOTS) {
+      throw new OndeletteError("limit", `The edges of the patches and the breaks in the data cut the domain into more than ${MOST_ROOTS} boxes. Use fewer, or align them.`);
+    }
+    for (const from of combinations(this.breaks.map(({ length }) => range(length - 1)))) {
+      const middle = from.map((i, a) => (this.breaks[a][i] + this.breaks[a][i + 1]) / 2);
+      if (patches.some((patch) => patch.every(([start, end], a) => start < middle[a] && middle[a] < end))) {
+        this.grid.set(from.join(), { from, size: from.map(() => 1) });
+      }
+    }
+    this.roots = [...this.grid.values()];
+    const reached = new Set(this.roots.slice(0, 1));
+    for (const root of reached) for (const next of this.neighbours(root)) reached.add(next);
+    const apart = this.roots.find((root) => !reached.has(root));
+    if (apart) {
+      const [here, there] = [this.roots[0], apart].map((root) => this.middle({ root, sides: [] }).join(", "));
+      throw new OndeletteError("ill-posed", `The patches are not connected: no path leads from (${here}) to (${there}). Patches must overlap or share part of a side, and a corner is not enough. Join them, or solve each part on its own.`);
+    }
+  }
+
+  /** The index of the break nearest to a coordinate. */
+  breakAt(axis: number, value: number): number {
+    const gaps = this.breaks[axis].map((place) => Math.abs(place - value));
+    return gaps.indexOf(Math.min(...gaps));
+  }
+
+  wrapped(axis: number, place: number): number {
+    const count = this.breaks[axis].length - 1;
+    return !this.periodic[axis] ? place : place < 0 ? place + count : place >= count ? place - count : place;
+  }
+
+  rootAt(index: readonly number[]): Box | undefined {
+    return this.grid.get(index.map((i, a) => this.wrapped(a, i)).join());
+  }
+
+  beyond(root: Box, axis: number, side: Side): Box | undefined {
+    return this.rootAt(root.from.map((i, a) => (a === axis ? i + 2 * side - 1 : i)));
+  }
+
+  neighbours(root: Box): Box[] {
+    return root.from.flatMap((_, a) => [this.beyond(root, a, 0) ?? [], this.beyond(root, a, 1) ?? []].flat());
+  }
+
+  leaves(): Box[] {
+    return this.roots.flatMap((root) => leavesAt(root));
+  }
+
+  /** The leaf that a step from a point enters: downwards on the axes where `below` is set, else upwards. */
+  leafAt(point: readonly number[], below: readonly boolean[]): Box | undefined {
+    const index = point.map((place, a) => (below[a] ? Math.ceil(place) - 1 : Math.floor(place)));
+    let box = this.rootAt(index);
+    while (box?.halves) {
+      const a = box.axis as number;
+      const past = point[a] - index[a] - (box.halves[1].from[a] % 1);
+      box = box.halves[past > 0 || (past === 0 && !below[a]) ? 1 : 0];
+    }
+    return box;
+  }
+
+  /** The sites that tile a box of the grid, given by the indices of its first and last breaks on each axis. */
+  sitesIn(limits: readonly (readonly number[])[]): Site[] {
+    const spans = limits.map(([first, last]) => range(Math.max(1, last - first)).map((i) => first + i));
+    const choices = combinations(limits.map(([first, last]): Sides => (first === last ? [0, 1] : [undefined])));
+    return combinations(spans).flatMap((index) => {
+      const around = choices.map((sides) => ({ root: this.rootAt(index.map((i, a) => i - (sides[a] ?? 0))), sides }));
+      const inside = around.filter((site): site is Site => site.root !== undefined);
+      // At the end of a periodic axis, stay on the side that was asked for.
+      return inside.filter(({ root, sides }) => root.from.every((i, a) => i + (sides[a] ?? 0) === index[a])).slice(0, 1);
+    });
+  }
+
+  /** A cell's interval, measured from the nearer end of its root. */
+  interval({ from, size }: Box, axis: number): Cell {
+    const i = Math.floor(from[axis]);
+    const [start, end] = [this.breaks[axis][i], this.breaks[axis][i + 1]];
+    const far = from[axis] - i >= 0.5 ? 1 : 0;
+    return { anchor: far ? end : start, offset: (from[axis] - i - far) * (end - start), width: size[axis] * (end - start) };
+  }
+
+  widths(box: Box): number[] {
+    return box.from.map((_, a) => this.interval(box, a).width);
+  }
+
+  coordinate(box: Box, axis: number, fraction: number): number {
+    const { anchor, offset, width } = this.interval(box, axis);
+    const place = box.from[axis] + fraction * box.size[axis];
+    return (fraction === 1 && this.breaks[axis][place]) || anchor + (offset + fraction * width);
+  }
+
+  middle({ root, sides }: Site): number[] {
+    return root.from.map((_, a) => this.coordinate(root, a, sides[a] ?? 0.5));
+  }
+
+  /** The coordinates of a grid of points in a cell, given by fractions of each side. */
+  points(box: Box, fractions: readonly ArrayLike<number>[]): Float64Array[] {
+    const count = fractions.reduce((all, { length }) => all * length, 1);
+    let run = count;
+    return fractions.map((list, a) => {
+      const values = Array.from(list, (fraction) => this.coordinate(box, a, fraction));
+      const column = new Float64Array(count);
+      run /= list.length;
+      for (let i = 0, k = 0; i < count; k++) for (let j = 0; j < run; j++) column[i++] = values[k % list.length];
+      return column;
+    });
+  }
+
+  /** Halves the leaves of a box, unless doubles could no longer tell their points apart. Says whether it did. */
+  split(box: Box, axis: number): boolean {
+    const { anchor, width } = this.interval(box, axis);
+    if (box.size[axis] <= LEAST_SIZE || width < 2 ** -44 * Math.abs(anchor)) return false;
+    // Faces in three dimensions could cross without nesting, so there the cut goes through the whole region.
+    const cut = this.dimension > 2 ? this.leaves().filter(({ from }) => from[axis] === box.from[axis]) : leavesAt(box);
+    for (const leaf of cut) {
+      if (leaf.size[axis] !== box.size[axis]) continue;
+      const size = leaf.size.map((value, a) => (a === axis ? value / 2 : value));
+      const half = (i: number): Box => ({ from: leaf.from.map((v, a) => (a === axis ? v + i * size[a] : v)), size, parent: leaf });
+      leaf.halves = [half(0), half(1)];
+      leaf.axis = axis;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,28 @@
+// The automatic Galerkin solver, for unions of boxes, plates with free edges and steady incompressible flow.
+import type { Outcome, Task } from "../outcome";
+import { adapt } from "./adapt";
+import { checkElliptic, resolveData } from "./data";
+import { Modes } from "./modes";
+import { Variational } from "./problem";
+import { rolesOf, unsupported } from "./roles";
+import { Steady } from "./steady";
+
+export function solveGalerkin(task: Task): Promise<Outcome> {
+  const { core, model, settings } = task;
+  const roles = rolesOf(model);
+  const dimension = model.axes.length;
+  const half = Math.max(...(roles?.smoothness ?? []));
+  if (!roles || dimension > 3 || (half > 1 && dimension > 2)) {
+    throw unsupported("On patches, the equations must be steady and elliptic: each unknown of order 2 in two or three variables, or of order 4 in two, apart from the pressure of a flow. Use a single box for other problems.");
+  }
+  const problem = new Variational(model, roles);
+  checkElliptic(core, problem);
+  // From experiment: with these degrees the cells beside a singular corner need no splitting of their own.
+  const digits = Math.min(12, Math.max(3, -Math.log10(settings.tol)));
+  const lift = roles.pressure !== undefined || half > 1 ? 1 : 0;
+  const degree = Math.round(dimension > 2 ? 1.5 + 0.5 * digits : 2 + 0.75 * digits) + lift;
+  resolveData(core, problem, degree + 3, Math.max(settings.tol, 1e-10));
+  return model.eigenvalue === undefined
+    ? adapt(task, problem.region, degree, half, new Steady(task, problem))
+    : adapt(task, problem.region, degree, 2, new Modes(task, problem));
+}

@@ -1,0 +1,93 @@
+// The discrete equations on the present mesh, for Newton's method.
+import type { Core, Vector } from "../../core/core";
+import type { NonlinearSystem } from "../newton";
+import { Assembly } from "./assembly";
+import { naturalSizes } from "./data";
+import { Discrete } from "./discrete";
+import { Frontal } from "./frontal";
+import type { Piece, Variational } from "./problem";
+import { type Box, range } from "./region";
+import { total } from "./roles";
+
+/** Doubles that the factors may take: 720 MB. */
+const MOST_STORAGE = 9e7;
+/** Operations for all the factorisations of one solve, which is about a minute. */
+const MOST_WORK = 6e11;
+/** Assembling one entry of a front costs about this many operations. */
+const ASSEMBLY_WORK = 200;
+
+/** The next mesh is beyond what one solve may spend. The message completes "it would need". */
+export class Exhausted extends Error {}
+
+export interface Spent {
+  work: number;
+  steps: number;
+}
+
+export class System implements NonlinearSystem {
+  readonly discrete: Discrete;
+  readonly size: number;
+  linear = true;
+  private readonly frontal: Frontal;
+  private readonly point: Vector;
+  private assembly?: Assembly;
+  private scales: number[] = [];
+
+  /** It lives on the core's stack until the caller's scope ends. */
+  constructor(
+    private readonly core: Core,
+    private readonly problem: Variational,
+    degree: number,
+    private readonly spent: Spent,
+  ) {
+    const { region, roles } = problem;
+    const shapes = total(roles.smoothness.map((ends) => (degree + (ends ? 1 : -1)) ** region.dimension));
+    if (region.leaves().length * shapes ** 2 > 1.5 * MOST_STORAGE) throw new Exhausted("more memory");
+    const discrete = new Discrete(core, problem, degree);
+    this.discrete = discrete;
+    this.size = discrete.size;
+    const indices = (cell: Box, field: number): number[] => Array.from(discrete.links(cell, field).global, (i) => i + discrete.offsets[field]);
+    const freeIn = (cell: Box): number[] => range(problem.fields).flatMap((field) => indices(cell, field).filter((i) => !discrete.fixed.has(i)));
+    const { pressure } = roles;
+    this.frontal = new Frontal(core, region, this.size, freeIn, pressure === undefined ? undefined : (cell) => indices(cell, pressure)[0]);
+    if (this.frontal.storage > MOST_STORAGE) throw new Exhausted("more memory");
+    this.frontal.allocate();
+    this.point = core.vector(this.size);
+  }
+
+  use(pieces: readonly Piece[]): void {
+    this.assembly = new Assembly(this.discrete, pieces);
+  }
+
+  residual(x: Vector, out: Vector): void {
+    this.point.data.set(x.data);
+    this.assembly?.residual(x, out);
+  }
+
+  factor(): boolean {
+    this.spent.steps++;
+    this.spent.work += this.frontal.work + ASSEMBLY_WORK * this.frontal.storage;
+    if (this.spent.work > MOST_WORK) throw new Exhausted("more time");
+    return this.frontal.factor((...where) => this.assembly?.addJacobian(this.point, ...where));
+  }
+
+  solve(rhs: Vector): void {
+    this.frontal.solve(rhs);
+  }
+
+  /** The largest degree of freedom of each unknown. */
+  magnitudes(x: Vector): number[] {
+    const { offsets } = this.discrete;
+    return this.problem.model.unknowns.map((_, f) => this.core.kernels.maxAbs(offsets[f + 1] - offsets[f], x.at(offsets[f])));
+  }
+
+  weigh(correction: Vector): void {
+    const now = this.magnitudes(this.point);
+    const sizes = this.magnitudes(correction).map((size, f) => Math.max(size, now[f]));
+    this.scales = naturalSizes(this.core, this.problem, sizes).map((size, f) => Math.max(sizes[f], 1e-3 * size, Number.MIN_VALUE));
+  }
+
+  norm(correction: Vector): number {
+    return Math.max(...this.magnitudes(correction).map((size, f) => size / this.scales[f]));
+  }
+}
