@@ -6,6 +6,8 @@ import { type SolveOptions, settingsFrom } from "./options";
 import { checkAutoOptions, runScheme } from "./schemes/registry";
 import { startFrom } from "./solution/guess";
 import { createSolution, type Solution } from "./solution/solution";
+import { needsWeakForm } from "./solvers/galerkin/roles";
+import { solveGalerkin } from "./solvers/galerkin/solve";
 import { solveLine } from "./solvers/line/solve";
 import { Monitor } from "./solvers/monitor";
 import { GaveUp, type Outcome, type Task } from "./solvers/outcome";
@@ -16,6 +18,7 @@ function dispatch(task: Task, targeted: boolean): Promise<Outcome> {
   if (settings.method !== "auto") return runScheme({ ...task, auto: (other) => dispatch(other, false) }, targeted);
   checkAutoOptions(task);
   if (model.noises.length > 0) return solvePath(task);
+  if (needsWeakForm(model)) return solveGalerkin(task);
   if (model.axes.length === 1 && model.eigenvalue === undefined) return solveLine(task);
   throw new OndeletteError("unsupported", `Problems in ${model.axes.length} variables are not supported.`);
 }

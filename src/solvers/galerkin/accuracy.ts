@@ -1,14 +1,16 @@
 // The measure of `tol` for a steady solution: each unknown against its own magnitude, away from the points where it
 // is discontinuous or unbounded.
 import type { Core } from "../../core/core";
+import { partialIn } from "../../language/calculus";
 import type { Settings } from "../../options";
 import { shown } from "../outcome";
 import { type Indicator, rootCorner, tailOf } from "./adapt";
-import { jumpsOf, naturalSizes } from "./data";
+import { jumpsOf, leadingCoefficients, mean, naturalSizes, probe } from "./data";
 import { type Series, sourceOf } from "./discrete";
 import type { Variational } from "./problem";
 import { type Box, range } from "./region";
 import { legendreTable, type Matrix, transform } from "./shapes";
+import { unknownLeaves, without } from "./weak-form";
 
 /** The part of each side's length, on either side of a singular point, that is not measured. */
 const MARGIN = 0.05;
@@ -30,6 +32,7 @@ export class Accuracy {
   /** Where boundary values jump, and where only the pressure is singular. */
   private readonly jumps: number[][];
   private readonly peaks: number[][] = [];
+  private readonly viscosity: number = 0;
   private readonly confirmed = new Set<number>();
   private readonly pressureTails = new Map<Box, number>();
 
@@ -39,13 +42,27 @@ export class Accuracy {
     private readonly settings: Settings,
   ) {
     this.jumps = jumpsOf(core, problem, settings.tol);
+    const { graph, roles, equations } = problem;
+    if (roles.pressure === undefined) return;
+    const [first] = roles.velocity;
+    const push = partialIn(
+      graph,
+      problem.leaf(
+        roles.pressure,
+        roles.velocity.map((_, a) => +(a === 0)),
+      ),
+    )(equations[first]);
+    const ratio = graph.call("abs", graph.div(leadingCoefficients(problem, first)[0], push));
+    this.viscosity = mean(probe(core, problem, without(graph, ratio, unknownLeaves([ratio]))));
   }
 
   notes(): string[] {
     const { model, roles } = this.problem;
     const note = (points: number[][], what: string): string[] => {
       const places = points.map((point) => `(${point.map((value) => shown(value)).join(", ")})`).join(", ");
-      return places ? [`${what} at ${places}. Its error and magnitude are measured outside 5% of each side's length from there.`] : [];
+      return places
+        ? [`${what} at ${places}. Its error and magnitude are measured outside 5% of each side's length from there.`]
+        : [];
     };
     return [
       ...note(this.jumps, "The boundary values disagree, so the solution is discontinuous"),
@@ -74,10 +91,18 @@ export class Accuracy {
       let most = 0;
       for (const [cell, fields] of cells) {
         const less = source?.(cell, field, size);
-        const values = transform(this.core, cell.from.map(() => table), less ? fields[field].map((c, i) => c - less[i]) : fields[field]);
-        const points = this.problem.region.points(cell, cell.from.map(() => nodes));
+        const values = transform(
+          this.core,
+          cell.from.map(() => table),
+          less ? fields[field].map((c, i) => c - less[i]) : fields[field],
+        );
+        const points = this.problem.region.points(
+          cell,
+          cell.from.map(() => nodes),
+        );
         values.forEach((value, i) => {
-          if (!(Math.abs(value) <= most) && this.remoteness(field, points, i).every((gap) => gap >= 1)) most = Math.abs(value);
+          if (!(Math.abs(value) <= most) && this.remoteness(field, points, i).every((gap) => gap >= 1))
+            most = Math.abs(value);
         });
       }
       return most;
@@ -98,18 +123,43 @@ export class Accuracy {
   indicators(series: Series): Map<Box, Indicator[]> {
     const { region, roles } = this.problem;
     const scales = this.scales(series);
-    const onCell = (cell: Box, coefficients: Float64Array, field: number): Indicator => {
-      const { errors, rough } = tailOf(coefficients, series.sizes[field], region.dimension);
-      const corners = region.points(cell, cell.from.map(() => [0, 1]));
+    const onCell = (cell: Box, tails: Indicator[], field: number): Indicator => {
+      const isPressure = field === roles.pressure;
+      const errors = isPressure ? this.pressureErrors(cell, tails, series.sizes[field]) : tails[field].errors;
+      const corners = region.points(
+        cell,
+        cell.from.map(() => [0, 1]),
+      );
       const gaps = range(corners[0].length).map((i) => this.remoteness(field, corners, i));
       const reach = Math.min(1, ...gaps[0].map((_, k) => Math.max(...gaps.map((list) => list[k]))));
-      const isPressure = field === roles.pressure;
       if (isPressure && reach === 1) this.watchPressure(cell, Math.max(...errors), scales[field]);
       // Inside a margin, an error matters only by what reaches the outside.
       const weight = reach ** (isPressure ? 3 : 2) / scales[field];
-      return { errors: errors.map((error) => error * weight), rough };
+      return { errors: errors.map((error) => error * weight), rough: tails[field].rough };
     };
-    return new Map([...series.cells].map(([cell, fields]) => [cell, fields.map((c, field) => onCell(cell, c, field))]));
+    const all = new Map<Box, Indicator[]>();
+    for (const [cell, fields] of series.cells) {
+      const tails = fields.map((coefficients, field) => tailOf(coefficients, series.sizes[field], region.dimension));
+      all.set(
+        cell,
+        tails.map((_, field) => onCell(cell, tails, field)),
+      );
+    }
+    return all;
+  }
+
+  /**
+   * The pressure takes up the viscous stress of the velocity's error. That shows in its own series too, but across the
+   * short side of the cell, whichever side is to blame: so its own tail counts only where it is the larger.
+   */
+  private pressureErrors(cell: Box, tails: readonly Indicator[], size: number): number[] {
+    const { region, roles } = this.problem;
+    const widths = region.widths(cell);
+    const stress = (2 * size * this.viscosity) / Math.min(...widths);
+    const induced = widths.map((_, a) => stress * Math.max(...roles.velocity.map((f) => tails[f].errors[a])));
+    return tails[roles.pressure as number].errors.map((own, a) =>
+      0.3 * own > Math.max(...induced) ? 0.3 * own : induced[a],
+    );
   }
 
   /** A pressure whose error at a corner does not fall with the size of the cell has no value there to converge to. */
@@ -117,9 +167,17 @@ export class Accuracy {
     const { region } = this.problem;
     const sides = rootCorner(cell);
     this.pressureTails.set(cell, error);
-    if (!sides || error < 0.1 * this.settings.tol * scale || region.widths(cell).some((width, a) => width > region.lengths[a] / 200)) return;
+    if (
+      !sides ||
+      error < 0.3 * this.settings.tol * scale ||
+      region.widths(cell).some((width, a) => width > region.lengths[a] / 200)
+    )
+      return;
     for (let old = cell.parent; old; old = old.parent) {
-      const [before, shrink] = [this.pressureTails.get(old), Math.max(...cell.size.map((size, a) => size / (old as Box).size[a]))];
+      const [before, shrink] = [
+        this.pressureTails.get(old),
+        Math.max(...cell.size.map((size, a) => size / (old as Box).size[a])),
+      ];
       if (before === undefined || shrink > 0.25) continue;
       if (error > before * shrink ** 0.3) this.peaks.push(region.middle({ root: cell, sides }));
       return;

@@ -71,7 +71,10 @@ export class Region {
       return kept.sort((x, y) => x - y);
     });
     if (this.breaks.reduce((count, { length }) => count * (length - 1), 1) > MOST_ROOTS) {
-      throw new OndeletteError("limit", `The edges of the patches and the breaks in the data cut the domain into more than ${MOST_ROOTS} boxes. Use fewer, or align them.`);
+      throw new OndeletteError(
+        "limit",
+        `The edges of the patches and the breaks in the data cut the domain into more than ${MOST_ROOTS} boxes. Use fewer, or align them.`,
+      );
     }
     for (const from of combinations(this.breaks.map(({ length }) => range(length - 1)))) {
       const middle = from.map((i, a) => (this.breaks[a][i] + this.breaks[a][i + 1]) / 2);
@@ -85,7 +88,10 @@ export class Region {
     const apart = this.roots.find((root) => !reached.has(root));
     if (apart) {
       const [here, there] = [this.roots[0], apart].map((root) => this.middle({ root, sides: [] }).join(", "));
-      throw new OndeletteError("ill-posed", `The patches are not connected: no path leads from (${here}) to (${there}). Patches must overlap or share part of a side, and a corner is not enough. Join them, or solve each part on its own.`);
+      throw new OndeletteError(
+        "ill-posed",
+        `The patches are not connected: no path leads from (${here}) to (${there}). Patches must overlap or share part of a side, and a corner is not enough. Join them, or solve each part on its own.`,
+      );
     }
   }
 
@@ -133,10 +139,11 @@ export class Region {
     const spans = limits.map(([first, last]) => range(Math.max(1, last - first)).map((i) => first + i));
     const choices = combinations(limits.map(([first, last]): Sides => (first === last ? [0, 1] : [undefined])));
     return combinations(spans).flatMap((index) => {
-      const around = choices.map((sides) => ({ root: this.rootAt(index.map((i, a) => i - (sides[a] ?? 0))), sides }));
-      const inside = around.filter((site): site is Site => site.root !== undefined);
-      // At the end of a periodic axis, stay on the side that was asked for.
-      return inside.filter(({ root, sides }) => root.from.every((i, a) => i + (sides[a] ?? 0) === index[a])).slice(0, 1);
+      const around = choices.map((sides) => ({
+        root: this.grid.get(index.map((i, a) => i - (sides[a] ?? 0)).join()),
+        sides,
+      }));
+      return (around.find(({ root }) => root) as Site | undefined) ?? [];
     });
   }
 
@@ -145,7 +152,11 @@ export class Region {
     const i = Math.floor(from[axis]);
     const [start, end] = [this.breaks[axis][i], this.breaks[axis][i + 1]];
     const far = from[axis] - i >= 0.5 ? 1 : 0;
-    return { anchor: far ? end : start, offset: (from[axis] - i - far) * (end - start), width: size[axis] * (end - start) };
+    return {
+      anchor: far ? end : start,
+      offset: (from[axis] - i - far) * (end - start),
+      width: size[axis] * (end - start),
+    };
   }
 
   widths(box: Box): number[] {
@@ -184,7 +195,11 @@ export class Region {
     for (const leaf of cut) {
       if (leaf.size[axis] !== box.size[axis]) continue;
       const size = leaf.size.map((value, a) => (a === axis ? value / 2 : value));
-      const half = (i: number): Box => ({ from: leaf.from.map((v, a) => (a === axis ? v + i * size[a] : v)), size, parent: leaf });
+      const half = (i: number): Box => ({
+        from: leaf.from.map((v, a) => (a === axis ? v + i * size[a] : v)),
+        size,
+        parent: leaf,
+      });
       leaf.halves = [half(0), half(1)];
       leaf.axis = axis;
     }
