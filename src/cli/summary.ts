@@ -54,6 +54,12 @@ function eigenvalueTable({ model }: Solved, { eigenvalues = [], eigenvaluesImag 
   return aligned([["mode", model.scalars[model.scalars.length - 1]], ...rows]);
 }
 
+/** A value at the level of rounding against the others is shown as 0. */
+function columnOf(values: Float64Array): string[] {
+  const noise = Number.EPSILON * Math.max(...values.map(Math.abs));
+  return Array.from(values, (value) => shown(Math.abs(value) < noise ? 0 : value, DIGITS));
+}
+
 /** Five points of one variable; otherwise a few inner points, with a time at its end. */
 function valueTable({ model }: Solved, series: readonly Series[]): string[] {
   const { axes } = model;
@@ -68,10 +74,7 @@ function valueTable({ model }: Solved, series: readonly Series[]): string[] {
   const first = series.slice(0, MOST_COLUMNS);
   const columns = [
     ...axes.map(({ name }) => [name, ...Array.from(at[name], (value) => shown(value, DIGITS))]),
-    ...first.map(({ label, name, solution }) => [
-      label,
-      ...Array.from(solution.evaluate(name, at), (value) => shown(value, DIGITS)),
-    ]),
+    ...first.map(({ label, name, solution }) => [label, ...columnOf(solution.evaluate(name, at))]),
   ];
   const more = series.length > first.length ? [`and ${series.length - first.length} more: use --at or --out`] : [];
   return [...aligned(columns[0].map((_, row) => columns.map((column) => column[row]))), ...more];
