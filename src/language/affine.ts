@@ -1,6 +1,6 @@
 // Expressions that are affine in the variables, and how to compute them without cancellation at a point that is
 // given as an anchor plus an offset: x - 1 at 1 + 1e-30 is then 1e-30, not 0.
-import type { Expr, Variable } from "./expression";
+import { type Expr, isLiteral, type Variable } from "./expression";
 import type { Graph } from "./graph";
 import { type Rewriter, rewriter } from "./rewrite";
 
@@ -78,10 +78,30 @@ export function anchorAffineTerms(graph: Graph, integrated?: Variable): Rewriter
     if (!integrated) return value;
     return graph.add(value, graph.scale(form.slopes.get(integrated) ?? 0, partSlot(graph, "residue", integrated)));
   };
-  return rewriter(graph, (node) => {
+  return rewriter(graph, (node, rewrite) => {
     if (node.kind !== "call" || node.free.length === 0) return node;
-    if (node.name !== "less" && node.name !== "lessEqual") return anchored(node);
-    const difference = anchored(graph.sub(node.args[0], node.args[1]));
-    return difference && graph.call(node.name, difference, graph.zero);
+    const [a, b] = node.args;
+    if (node.name === "less" || node.name === "lessEqual") {
+      const difference = anchored(graph.sub(a, b));
+      return difference && graph.call(node.name, difference, graph.zero);
+    }
+    const [first, second] = node.name === "sub" ? node.args.map((square) => affineSquareRoot(graph, square)) : [];
+    if (first && second) return rewrite(graph.mul(graph.sub(first, second), graph.add(first, second)));
+    return scalesAShift(node) ? undefined : anchored(node);
   });
+}
+
+/** Multiplying (x - 5) / 1e-9 out would bring back the cancellation that anchors are there to avoid. */
+function scalesAShift(node: Expr): boolean {
+  if (node.kind !== "call" || !affineForm(node)) return false;
+  const shifted = (operand: Expr): boolean => operand.free.length > 0 && affineForm(operand)?.intercept !== 0;
+  return node.args.some(node.name === "mul" || node.name === "div" ? shifted : scalesAShift);
+}
+
+/** The a in a^2, so that a difference of squares, as in sqrt(1 - x^2), can be factored. */
+function affineSquareRoot(graph: Graph, node: Expr): Expr | undefined {
+  if (node.kind === "literal") return node.value > 0 ? graph.literal(Math.sqrt(node.value)) : undefined;
+  return node.kind === "call" && node.name === "pow" && isLiteral(node.args[1], 2) && affineForm(node.args[0])
+    ? node.args[0]
+    : undefined;
 }

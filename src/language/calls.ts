@@ -152,7 +152,8 @@ function checkNotProduct(context: Context, node: CallSyntax): void {
   if (node.args.length > 1 || arg.kind === "number") return;
   const moving = mentions(context, arg, "variable");
   const spaced = /\s/.test(context.source.text[node.callee.end]) && arg.kind !== "name";
-  if (moving ? !spaced : !mentions(context, arg, "unknown")) return;
+  // Nobody writes a product as y(y) or y(log(y)).
+  if (moving ? !spaced : !mentions(context, arg, "unknown") || arg.kind === "name" || arg.kind === "call") return;
   const [callee, inside] = [node.callee, arg].map((part) => excerpt(context.source, part));
   const call = moving ? `${callee}(${inside})` : "the inner unknown with its own argument";
   throw context.fail(

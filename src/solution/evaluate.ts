@@ -7,7 +7,7 @@ import { didYouMean } from "../language/suggest";
 import type { Axis, Model } from "../model/model";
 import { operatorsAsIntegrals } from "../model/operators";
 import { Evaluator, PANEL_POINTS } from "../solvers/evaluation/evaluator";
-import { plainPoints } from "../solvers/evaluation/points";
+import type { Coordinate } from "../solvers/evaluation/points";
 
 /** A value, or an array of values, for each variable. */
 export type At = Readonly<Record<string, number | ArrayLike<number>>>;
@@ -68,6 +68,13 @@ function columnsOf(model: Model, root: Expr, at: At): { length?: number; columns
   return { length, columns };
 }
 
+/** Anchors a rounding apart count as one point, so a point that near an end is measured from the end. */
+function anchored({ start, end }: Axis, value: Float64Array): Coordinate {
+  const isNear = (x: number, bound: number): boolean => Math.abs(x - bound) < 1e-14 * Math.abs(bound);
+  const anchor = value.map((x) => (isNear(x, start) ? start : isNear(x, end) ? end : x));
+  return { value, anchor, offset: value.map((x, i) => (x > start && x < end ? x - anchor[i] : 0)) };
+}
+
 /** Makes the unknowns NaN outside the domain, where a branch not taken may still ask for them, and notes the place. */
 function fenced(reader: Reader, axes: readonly Axis[], trespass: (error: OndeletteError) => void): Reader {
   return {
@@ -103,10 +110,10 @@ export function evaluateExpression(model: Model, reader: Reader, text: string, a
   const batch = [PLAIN_BATCH, BATCH][evaluator.integrals] ?? 1;
   for (let first = 0; first < values.length; first += batch) {
     const end = Math.min(values.length, first + batch);
-    const points = plainPoints(
-      end - first,
-      columns.map(([variable, column]) => [variable, column.subarray(first, end)]),
+    const coordinates = new Map(
+      columns.map(([{ index }, column]) => [index, anchored(model.axes[index], column.slice(first, end))]),
     );
+    const points = { count: end - first, coordinates };
     values.set(program.run(context, points)[0], first);
   }
   if (outside && values.some(Number.isNaN)) throw outside;

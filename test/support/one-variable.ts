@@ -67,3 +67,9 @@ export function referenceMiss(problem, solution, tol) {
     }),
   );
 }
+
+/** A problem in x from short texts: statements are separated by semicolons. */
+export function posed(equations: string, conditions: string, interval: (number | string)[], more = {}) {
+  const list = (text: string) => text.split(";").filter((part) => part.trim() !== "");
+  return { equations: list(equations), conditions: list(conditions), domain: { x: interval }, ...more };
+}

@@ -30,6 +30,17 @@ function powerOfGap(node: Expr, x: Variable, s: Variable): { scale: number; powe
   return { scale: inner.scale ** exponent, power: inner.power * exponent };
 }
 
+/** Quadrature copes with a singular weight, and finds one that is not integrable; collocation of it does neither well. */
+function mayBeSingular(integrand: Expr): boolean {
+  const isData = (node: Expr): boolean => !node.hasUnknown && node.kind !== "literal";
+  return nodesOf([integrand]).some((node) => {
+    if (node.kind !== "call") return false;
+    const [a, b] = node.args;
+    if (node.name === "div") return isData(b);
+    return isData(a) && (node.name === "log" || (node.name === "pow" && b.kind === "literal" && b.value < 0));
+  });
+}
+
 /** The integral as a sum of multiples of `I`, or undefined if its kernel or its limits do not allow that. */
 export function asFractionalIntegrals(graph: Graph, node: Integral, axis: Axis): Expr | undefined {
   const { variable: s, from, to } = node;
@@ -57,7 +68,7 @@ export function asFractionalIntegrals(graph: Graph, node: Integral, axis: Axis):
     );
     // Outside the limits the integrand is not the user's to answer for: it may be singular there.
     if (!(order > 0) || (!whole && inner.kind !== "field")) return undefined;
-    if (!whole && nodesOf([inner]).some((part) => part.kind === "call")) return undefined;
+    if (mayBeSingular(inner)) return undefined;
     const integrand = valueAt(graph, inner, s, x);
     if (integrand.hasUnknown) integrands.add(integrand);
     const primitive = (at: Expr): Expr =>

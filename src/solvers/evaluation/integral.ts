@@ -1,10 +1,10 @@
 import { distance, type Positions } from "../../bases/mesh";
-import { dependsOn, type Expr, type Integral, nodesOf } from "../../language/expression";
+import { dependsOn, type Expr, type Integral, leavesOf, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { rewriter, valueAt } from "../../language/rewrite";
 import { termSizes } from "../../language/terms";
 import { crossedEdges, crossingsOf, orderedCuts, suspectPoints } from "./cuts";
-import type { Cut, Nodes } from "./panels";
+import { type Cut, type Nodes, partition } from "./panels";
 import { Place } from "./place";
 import { type Coordinate, coordinateAt, gather, type Points } from "./points";
 import { type Compiler, type Context, type Leaf, Program, type Sink } from "./program";
@@ -13,9 +13,11 @@ import { adaptiveNodes } from "./quadrature";
 interface Rule {
   readonly points: Points;
   readonly owner: Int32Array;
-  /** Negative where the limits are reversed, and NaN where one is not a number. */
   readonly weight: Float64Array;
+  /** Negative where the limits are reversed, and NaN where one is not a number. */
   readonly signs: Float64Array;
+  /** For each integral, the share of the points that were left out because no iterate can change them. */
+  readonly settled: Float64Array;
 }
 
 /**
@@ -44,6 +46,10 @@ function kernelOf(graph: Graph, { body, variable }: Integral): Expr | undefined 
   return kernel.hasUnknown ? undefined : kernel;
 }
 
+function accumulate(sums: Float64Array, owner: Int32Array, weight: Float64Array, integrand: Float64Array): void {
+  for (let k = 0; k < owner.length; k++) sums[owner[k]] += weight[k] * integrand[k];
+}
+
 /** An integral at many points at once, by adaptive quadrature. */
 export class IntegralLeaf implements Leaf {
   private readonly body: Program;
@@ -53,6 +59,8 @@ export class IntegralLeaf implements Leaf {
   private readonly crossings: readonly { readonly axis: number; readonly slope: number; readonly intercept: Place }[];
   /** Whether the rule is the same for every iterate. */
   private readonly fixed: boolean;
+  /** Whether the integrand reads the unknowns at the variable of integration and nowhere else. */
+  private readonly readsOnlyThere: boolean;
   private readonly rules = new WeakMap<Points, Rule>();
 
   /** With `iterated`, the integral is evaluated again and again for changing unknowns. */
@@ -72,15 +80,17 @@ export class IntegralLeaf implements Leaf {
     const kernel = iterated && !places.some((at) => at.node.hasUnknown) ? kernelOf(graph, node) : undefined;
     const guide = kernel ?? node.body;
     this.fixed = kernel !== undefined;
+    this.readsOnlyThere = leavesOf([node.body]).every(
+      (leaf) => !leaf.hasUnknown || (leaf.kind === "field" && leaf.at[0] === node.variable),
+    );
     this.body = new Program(compiler, [node.body], node.variable);
     this.guide = new Program(compiler, [guide, termSizes(graph)(guide)], node.variable);
   }
 
   values(context: Context, points: Points): Float64Array {
-    const { points: inner, owner, weight, signs } = this.ruleFor(context, points, !this.fixed);
-    const [integrand] = this.body.run(context, inner);
-    const sums = new Float64Array(points.count);
-    for (let k = 0; k < owner.length; k++) sums[owner[k]] += weight[k] * integrand[k];
+    const { points: inner, owner, weight, signs, settled } = this.ruleFor(context, points, !this.fixed);
+    const sums = settled.slice();
+    accumulate(sums, owner, weight, this.body.run(context, inner)[0]);
     return sums.map((sum, i) => sum * signs[i]);
   }
 
@@ -107,8 +117,17 @@ export class IntegralLeaf implements Leaf {
     if (known) return known;
     const { cuts, signs } = this.cutsFor(context, points);
     const guide = (nodes: Nodes): Float64Array[] => this.guide.run(context, this.innerPoints(points, nodes));
-    const nodes = adaptiveNodes(cuts, guide, context.panelPoints, this.node.variable.name);
-    const rule = { points: this.innerPoints(points, nodes), owner: nodes.owner, weight: nodes.weight, signs };
+    let nodes = adaptiveNodes(cuts, guide, context.panelPoints, this.node.variable.name);
+    const settled = new Float64Array(points.count);
+    const frontier = this.readsOnlyThere ? context.frontier?.() : undefined;
+    if (frontier) {
+      const isPast = (k: number): boolean =>
+        distance(nodes.anchor[k], nodes.offset[k], frontier.anchor, frontier.offset) < 0;
+      const [past, live] = partition(nodes, isPast);
+      accumulate(settled, past.owner, past.weight, this.body.run(context, this.innerPoints(points, past))[0]);
+      nodes = live;
+    }
+    const rule = { points: this.innerPoints(points, nodes), owner: nodes.owner, weight: nodes.weight, signs, settled };
     this.rules.set(points, rule);
     return rule;
   }

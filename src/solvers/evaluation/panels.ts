@@ -2,6 +2,7 @@
 import { gaussRule, legendreValues, modalMatrix } from "../../bases/legendre";
 import { distance } from "../../bases/mesh";
 import { OndeletteError } from "../../errors";
+import { gather } from "./points";
 
 /** An end of a stretch on which the integrand is smooth. */
 export interface Cut {
@@ -20,6 +21,21 @@ export interface Nodes {
   readonly offset: Float64Array;
   readonly residue: Float64Array;
   readonly weight: Float64Array;
+}
+
+/** The nodes that pass a test, and the others. */
+export function partition(nodes: Nodes, passes: (index: number) => boolean): [Nodes, Nodes] {
+  const order = new Int32Array(nodes.owner.length);
+  let [front, back] = [0, order.length];
+  for (let k = 0; k < order.length; k++) order[passes(k) ? front++ : --back] = k;
+  const picked = (indices: Int32Array): Nodes => ({
+    owner: indices.map((k) => nodes.owner[k]),
+    anchor: gather(nodes.anchor, indices),
+    offset: gather(nodes.offset, indices),
+    residue: gather(nodes.residue, indices),
+    weight: gather(nodes.weight, indices),
+  });
+  return [picked(order.subarray(0, front)), picked(order.subarray(front))];
 }
 
 export interface Straight {

@@ -22,6 +22,8 @@ export interface Context {
   readonly reader: Reader;
   /** Gauss points in a quadrature panel. */
   readonly panelPoints: number;
+  /** While marching in one variable, the point before which the unknowns are final. */
+  readonly frontier?: () => { readonly anchor: number; readonly offset: number };
 }
 
 /** A leaf of the pointwise part. A number is the same value at every point. */

@@ -38,6 +38,18 @@ function singularOperands(nodes: readonly Expr[]): Expr[] {
   });
 }
 
+/** Zeros of the affine coefficients of derivatives, where a boundary problem may have an interior layer. */
+export function turningPoints({ equations, axis, stages }: Chain): number[] {
+  const isSlope = (node: Expr): boolean =>
+    node.kind === "field" && stages[node.unknown].depth === 1 && stages.some(({ parent }) => parent === node.unknown);
+  const zeros = nodesOf(equations.map(({ residual }) => residual)).flatMap((node) =>
+    node.kind === "call" && node.name === "mul" && node.args.some(isSlope)
+      ? node.args.flatMap((factor) => affineRoot(factor, axis) ?? [])
+      : [],
+  );
+  return zeros.slice(0, 4);
+}
+
 /** The places at which the expressions read an unknown, other than the running point; for an integral, at its limits. */
 export function deviatingArguments(graph: Graph, roots: readonly Expr[]): { at: Expr; stage: number }[] {
   return nodesOf(roots, (node) => node.hasUnknown && node.kind !== "integral").flatMap((node) => {

@@ -1,7 +1,7 @@
 // Counts the conditions, and deals with surplus ones: those that follow from the others are accepted.
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
-import { leavesOf } from "../../language/expression";
+import { type Expr, leavesOf } from "../../language/expression";
 import { termSizes } from "../../language/terms";
 import type { Chain } from "../../model/chain/chain";
 import type { Statement } from "../../model/model";
@@ -76,6 +76,26 @@ export function* choicesOfConditions(chain: Chain): Generator<Statement[]> {
     if (count++ === MOST_CHOICES) return;
     yield choice;
   }
+}
+
+/** The chain with a choice of its conditions. A spare one that gives an algebraic unknown a value picks its branch. */
+export function withConditions(chain: Chain, conditions: readonly Statement[]): Chain {
+  const spare = chain.conditions.filter((condition) => !conditions.includes(condition)).map(({ residual }) => residual);
+  const statedValue = (stage: number): Expr | undefined =>
+    spare.flatMap((node) => {
+      const [left, right] = node.kind === "call" && node.name === "sub" ? node.args : [];
+      return left?.kind === "field" &&
+        left.unknown === stage &&
+        right.kind === "literal" &&
+        chain.stages[stage].parent < 0
+        ? [right]
+        : [];
+    })[0];
+  const starts = chain.starts.map((start) => ({
+    ...start,
+    guess: start.guess ?? statedValue(start.derivatives[0].which),
+  }));
+  return { ...chain, conditions, starts };
 }
 
 /** By how much a solution misses a condition, if that is more than its own error explains. */

@@ -4,6 +4,7 @@ import type { Chain } from "../../model/chain/chain";
 
 /** Below this a value is zero for every purpose, and dividing by it is safe. */
 export const TINY = 1e-280;
+const FOLLOWER_SHARE = 0.1;
 
 /** How large the last terms of a stage's series may be from rounding alone: its own, and the `noise` of the equations. */
 export function roundingIn(scale: number, noise: number): number {
@@ -50,6 +51,21 @@ export class Gauge {
     }
     for (let s = 0; s < stages.length; s++) magnitudes[s] = Math.max(magnitudes[s], TINY);
     return magnitudes;
+  }
+
+  /**
+   * The size of a Newton correction, from its effect on each stage. A stage that had no size yet, or that merely follows
+   * the unknowns, must settle like the rest, but cannot show that the iteration is diverging.
+   */
+  norm(effectOn: (stage: number) => number, scales: Float64Array): number {
+    const { stages, derivatives } = this.chain;
+    let largest = 0;
+    for (const s of this.watched) {
+      const relative = effectOn(s) / scales[s];
+      const follows = scales[s] < 2 * TINY || (stages[s].root >= derivatives.length && stages[s].initial === undefined);
+      largest = Math.max(largest, follows ? Math.min(relative, FOLLOWER_SHARE) : relative);
+    }
+    return largest;
   }
 
   /** Writes the scale of each listed stage `repeat` times, for equilibration. A stage that is still zero gets 1. */

@@ -10,7 +10,7 @@ import { pointsAlong } from "../evaluation/points";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { solveAsBoundaryProblem } from "./boundary/solve";
 import { deviatingArguments } from "./breaks";
-import { choicesOfConditions, countError, violation } from "./conditions";
+import { choicesOfConditions, countError, violation, withConditions } from "./conditions";
 import { type Iterate, iterateReader, outcomeOf, type Solved } from "./iterate";
 import { solveByMarching } from "./marching/solve";
 import { Plan, Underdetermined } from "./plan";
@@ -76,7 +76,7 @@ export async function solveLine(task: Task): Promise<Outcome> {
   const whole = buildChain(task.model);
   let failure: OndeletteError | undefined;
   for (const conditions of choicesOfConditions(whole)) {
-    const plan = new Plan(task, { ...whole, conditions });
+    const plan = new Plan(task, withConditions(whole, conditions));
     const surplus = conditions.length < whole.conditions.length;
     try {
       const solved = await (isCausal(plan.chain) ? solveByMarching(plan) : solveAsBoundaryProblem(plan));

@@ -2,6 +2,7 @@
 import { type Cell, halves } from "../../../bases/mesh";
 import { OndeletteError } from "../../../errors";
 import { GaveUp, shown } from "../../outcome";
+import { turningPoints } from "../breaks";
 import { areIndependent } from "../conditions";
 import { Equations } from "../equations";
 import { firstKindError } from "../faults";
@@ -103,8 +104,8 @@ class Certifier {
       const { gap, gain } = compareResponses(plan, coarse, fine);
       const estimate = difference(plan, coarse.iterate, fine.iterate);
       // At a singular problem the response is the reciprocal of rounding or discretisation error, and never repeats.
-      const doubtful = !(gap <= 0.1) && !(gain < 100);
-      if ((!(gain < 1e11) && !(gap < 1e-4)) || (doubtful && ++doubts > 2)) throw singularError(plan);
+      const doubtful = !(gap <= (gain < 1e11 ? 0.1 : 1e-4)) && !(gain < 100);
+      if (doubtful && (++doubts > 2 || !this.adapter.fits(2 * cells.length, this.p + 4))) throw singularError(plan);
       if (!doubtful && estimate <= tol) return { iterate: fine.iterate, estimate, method: "boundary" };
       if (!doubtful) {
         stalls = estimate < best / 2 ? 0 : stalls + 1;
@@ -112,7 +113,7 @@ class Certifier {
         if (stalls > 2) throw this.roundingError(fine, estimate);
         this.target *= Math.max(1e-3, Math.min(0.1, (0.3 * tol) / estimate));
       }
-      const settled = doubtful ? doubts > 1 : indicator.measure(coarse.iterate, this.goal.target).worst <= 1;
+      const settled = doubtful || indicator.measure(coarse.iterate, this.goal.target).worst <= 1;
       found = settled ? await this.solveOn(cells.flatMap(halves), fine) : coarse;
     }
   }
@@ -171,7 +172,11 @@ export async function solveAsBoundaryProblem(plan: Plan): Promise<Solved> {
   if (!areIndependent(plan)) throw plan.dependentConditions();
   const own = { equations: new Equations(chain, plan.evaluator, plan.residuals), linear };
   const guesses = linear ? [] : chain.starts.flatMap(({ guess }) => guess ?? []);
-  const adapter = new Adapter(plan, own, plan.survey(MOST_BREAKS, conditionPoints(plan), guesses).mesh);
+  const adapter = new Adapter(
+    plan,
+    own,
+    plan.survey(MOST_BREAKS, [...conditionPoints(plan), ...turningPoints(chain)], guesses).mesh,
+  );
   const certifier = new Certifier(adapter);
   const first = await (linear
     ? adapter.adapt(own, adapter.coarsest, ZERO_SEED, certifier.goal)

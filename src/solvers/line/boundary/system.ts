@@ -151,8 +151,7 @@ export class BoundarySystem implements NonlinearSystem, Reader {
   norm(correction: Vector): number {
     const { gauge, chain } = this.grid.plan;
     const effects = this.effects(correction);
-    let largest = 0;
-    for (const s of gauge.watched) largest = Math.max(largest, effects[s] / this.scales[s]);
+    let largest = gauge.norm((stage) => effects[stage], this.scales);
     for (let s = chain.stages.length; s < effects.length; s++) largest = Math.max(largest, effects[s] / this.scales[s]);
     return largest;
   }

@@ -69,7 +69,7 @@ export class CellSystem implements NonlinearSystem {
     this.matrices = new StageMatrices(core, stages, this.loaded);
     this.sampled = new Sampled(core, equations, p);
     this.track = new Track(stages.length, p + 1, start, plan.fence);
-    this.context = plan.context(this.track, p);
+    this.context = { ...plan.context(this.track, p), frontier: () => this.cell };
     this.jacobian = new ScaledSystem(core, this.size);
     this.hasMemory = stages.some(hasMemory);
     const exponentials = this.hasMemory ? new Exponentials(core, this.loaded, plan.gauge.span) : undefined;
@@ -224,9 +224,7 @@ export class CellSystem implements NonlinearSystem {
   }
 
   norm(correction: Vector): number {
-    let largest = 0;
-    for (const s of this.plan.gauge.watched) largest = Math.max(largest, this.effect(s, correction) / this.scales[s]);
-    return largest;
+    return this.plan.gauge.norm((stage) => this.effect(stage, correction), this.scales);
   }
 
   /** The largest change in a stage for a change in the roots. */

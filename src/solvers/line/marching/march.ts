@@ -1,11 +1,10 @@
 // One adaptive march across the interval, at one degree and one local tolerance.
-import { type Cell, coordinateOf, offsetIn } from "../../../bases/mesh";
+import type { Cell } from "../../../bases/mesh";
 import type { Vector } from "../../../core/core";
 import { OndeletteError } from "../../../errors";
 import { Newton, type NewtonSettings, type NewtonVerdict } from "../../newton";
 import { shown } from "../../outcome";
 import type { Equations } from "../equations";
-import { notFiniteError } from "../faults";
 import type { Iterate } from "../iterate";
 import { latticeWidth } from "../memory";
 import type { Plan } from "../plan";
@@ -183,12 +182,9 @@ export class March {
       const verdict = newton.run(x, this.patient);
       if (verdict === "converged" || this.verdict === "singular") this.verdict = verdict;
     }
-    const fault = this.verdict === "not-finite" ? system.sampled.firstFault() : undefined;
-    if (fault) {
-      const at = coordinateOf(cell.anchor, offsetIn(cell, system.nodes[fault.point]));
-      const certain = fault.inData || !this.events ? notFiniteError(plan, fault, at) : undefined;
-      if (certain && (!fault.inData || cell.width < 1e-9 * plan.gauge.span)) throw certain;
-    }
+    const fault = this.verdict === "not-finite" && !this.events ? system.sampled.firstFault() : undefined;
+    const outside = fault && !fault.inData && plan.fence.blame(plan.chain.equations[fault.equation]);
+    if (outside) throw outside;
     return this.verdict === "converged";
   }
 

@@ -1,7 +1,9 @@
 // Initial value problems: marches at rising accuracy until two of them agree.
 import { plainPositions } from "../../../bases/mesh";
 import { OndeletteError } from "../../../errors";
+import { isLinear } from "../../../language/terms";
 import { GaveUp, shown } from "../../outcome";
+import { areIndependent } from "../conditions";
 import { Equations } from "../equations";
 import { guessesOf } from "../guess";
 import { difference, type Iterate, outcomeOf, type Solved } from "../iterate";
@@ -37,7 +39,8 @@ function initialValues(plan: Plan, equations: Equations): StartValues {
       new OndeletteError("ill-posed", `The condition "${faulty.text}" is not finite (NaN or infinite).`)
     );
   }
-  if (second.verdict === "singular") throw plan.dependentConditions();
+  if (second.verdict === "singular" && (isLinear(conditions.map(({ residual }) => residual)) || !areIndependent(plan)))
+    throw plan.dependentConditions();
   throw new GaveUp(
     "Newton's method finds no initial values that meet the conditions. If there are some, give a [guess].",
   );

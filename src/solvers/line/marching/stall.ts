@@ -22,19 +22,13 @@ function padded(partial: Iterate, end: number): Iterate | undefined {
   return { ...partial, cells: [...partial.cells, rest], coefficients };
 }
 
-/** The stage that has grown most since the cells were a million times wider, if it has grown without bound. */
+/** The stage that has grown most since the cells were a billion times wider, if it has grown without bound. */
 function runaway({ cells, terms, coefficients }: Iterate, watched: readonly number[]): number | undefined {
   const last = cells.length - 1;
-  const earlier = Math.max(
-    0,
-    cells.findLastIndex(({ width }) => width > 1e9 * cells[last].width),
-  );
+  const earlier = cells.findLastIndex(({ width }) => width > 1e9 * cells[last].width);
   const size = (stage: number, cell: number): number => Math.abs(coefficients[stage][cell * terms]);
-  return watched.find(
-    (stage) =>
-      (size(stage, last) > 1.2 * size(stage, earlier) && size(stage, last) >= size(stage, last - 1)) ||
-      size(stage, last) > 1e250,
-  );
+  const grows = (stage: number): boolean => earlier >= 0 && size(stage, last) > 1.2 * size(stage, earlier + 1);
+  return watched.find((stage) => grows(stage) || size(stage, last) > 1e100);
 }
 
 export function stallError(
