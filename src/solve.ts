@@ -6,6 +6,7 @@ import { type SolveOptions, settingsFrom } from "./options";
 import { checkAutoOptions, runScheme } from "./schemes/registry";
 import { startFrom } from "./solution/guess";
 import { createSolution, type Solution } from "./solution/solution";
+import { solveLineModes } from "./solvers/eigen/solve";
 import { needsWeakForm } from "./solvers/galerkin/roles";
 import { solveGalerkin } from "./solvers/galerkin/solve";
 import { solveLine } from "./solvers/line/solve";
@@ -19,7 +20,7 @@ function dispatch(task: Task, targeted: boolean): Promise<Outcome> {
   checkAutoOptions(task);
   if (model.noises.length > 0) return solvePath(task);
   if (needsWeakForm(model)) return solveGalerkin(task);
-  if (model.axes.length === 1 && model.eigenvalue === undefined) return solveLine(task);
+  if (model.axes.length === 1) return model.eigenvalue === undefined ? solveLine(task) : solveLineModes(task);
   throw new OndeletteError("unsupported", `Problems in ${model.axes.length} variables are not supported.`);
 }
 

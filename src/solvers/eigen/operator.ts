@@ -1,0 +1,158 @@
+// B (A - shift B)^-1 on one mesh. Its eigenvalues are 1 / (eigenvalue - shift), so those near the shift dominate.
+import type { Cell } from "../../bases/mesh";
+import type { Vector } from "../../core/core";
+import { OndeletteError } from "../../errors";
+import { scatteredVector } from "../arnoldi";
+import { Grid } from "../line/boundary/grid";
+import { BoundarySystem } from "../line/boundary/system";
+import type { Equations } from "../line/equations";
+import { notFiniteError } from "../line/faults";
+import type { Iterate } from "../line/iterate";
+import type { Plan } from "../line/plan";
+import type { Pencil } from "./pencil";
+
+export interface Eigenproblem {
+  readonly pencil: Pencil;
+  readonly plan: Plan;
+  readonly equations: Equations;
+  /** Whether its matrices are almost block diagonal, and not dense. */
+  readonly local: boolean;
+}
+
+/**
+ * It acts on the rows that B fills, weighed by the quadrature rule. There a self-adjoint problem is close to a symmetric
+ * matrix however the mesh is graded, and the infinite eigenvalues of the other rows do not arise.
+ */
+export class ShiftedInverse {
+  readonly size: number;
+  readonly grid: Grid;
+  shift = 0;
+  private readonly system: BoundarySystem;
+  private readonly factors = [1, 0];
+  private readonly x: Vector;
+  private readonly image: Vector;
+  /** For each entry, its row in a residual and its weight. */
+  private readonly rows: Int32Array;
+  private readonly weights: Float64Array;
+
+  constructor(
+    private readonly problem: Eigenproblem,
+    cells: readonly Cell[],
+    p: number,
+  ) {
+    const { plan, pencil, equations } = problem;
+    const grid = new Grid(plan, cells, p);
+    this.grid = grid;
+    this.system = new BoundarySystem(grid, equations, true, this.factors);
+    [this.x, this.image] = [grid.core.vector(grid.size), grid.core.vector(grid.size)];
+    const stated = [...plan.chain.conditions, ...plan.chain.ties].flatMap((condition, k) =>
+      pencil.weighted.has(condition) ? [grid.firstScalar + k] : [],
+    );
+    this.size = grid.firstState + stated.length;
+    this.rows = new Int32Array(this.size).map((_, i) => (i < grid.firstState ? i : stated[i - grid.firstState]));
+    this.weights = new Float64Array(this.size).fill(1);
+    for (let i = 0; i < grid.firstState; i++) {
+      const share = cells[Math.floor((i % grid.count) / p)].width / plan.gauge.span;
+      this.weights[i] = Math.sqrt(share * grid.loaded.basis.weights[i % p]);
+    }
+  }
+
+  /** The order of magnitude of the low eigenvalues: the median ratio of A to B on a smooth function. */
+  typicalEigenvalue(): number {
+    const { grid, x, image, system } = this;
+    const { chain, gauge } = grid.plan;
+    const scalar = (index: number): number =>
+      gauge.span ** (chain.stages[gauge.stageOfScalar[index]]?.depth ?? 0) / (index + Math.E);
+    const stage = (s: number): Float64Array | undefined =>
+      chain.stages[s].parent < 0 ? new Float64Array(grid.count).fill(1 + s / Math.PI) : undefined;
+    grid.sow({ scalar, stage }, x, system.equations.inputs);
+    this.evaluate(1, 0);
+    const stiffness = image.data.slice();
+    this.evaluate(0, 1);
+    const ratios = Float64Array.from(this.rows, (row) => Math.abs(stiffness[row] / image.data[row]))
+      .filter((ratio) => ratio > 0 && Number.isFinite(ratio))
+      .sort();
+    return ratios[ratios.length >> 1] ?? 1;
+  }
+
+  /** `magnitudes` are those of the stages in a typical mode. False if the matrix is singular. */
+  factor(shift: number, magnitudes?: Float64Array): boolean {
+    const { system, grid } = this;
+    const { chain, gauge } = grid.plan;
+    this.shift = shift;
+    this.x.data.fill(0);
+    this.evaluate(1, shift);
+    this.checkFinite();
+    system.hint =
+      magnitudes ??
+      Float64Array.from([...chain.stages.map(({ depth }) => gauge.span ** depth), ...chain.model.scalars.map(() => 1)]);
+    grid.plan.newtonSteps++;
+    return system.factor();
+  }
+
+  /** Rescales each equation and condition by its share in a typical image, so that their units do not matter. */
+  balance(): void {
+    const { size, weights, grid } = this;
+    if (size === grid.count) return;
+    const values = grid.core.scoped(() => {
+      const [first, second] = [grid.core.upload(scatteredVector(size, 99)), grid.core.scratch(size)];
+      this.apply(first, second);
+      this.apply(second, first);
+      return first.data.slice();
+    });
+    const parts: { from: number; to: number; share: number }[] = [];
+    for (let from = 0; from < size; from = parts[parts.length - 1].to) {
+      const to = from + (from < grid.firstState ? grid.count : 1);
+      parts.push({ from, to, share: values.subarray(from, to).reduce((sum, value) => Math.hypot(sum, value), 0) });
+    }
+    const largest = Math.max(...parts.map(({ share }) => share));
+    for (const { from, to, share } of parts)
+      for (let i = from; i < to && share > 1e-30 * largest; i++) weights[i] *= largest / share;
+  }
+
+  readonly apply = (source: Vector, out: Vector): void => {
+    const { rows, weights } = this;
+    this.solve(source.data);
+    this.evaluate(0, -1);
+    const [image, values] = [this.image.data, out.data];
+    for (let i = 0; i < rows.length; i++) values[i] = image[rows[i]] * weights[i];
+  };
+
+  /** The mode that belongs to an eigenvector of this operator. */
+  modeOf(vector: Float64Array): Iterate {
+    this.solve(vector);
+    return this.system.iterateOf(this.x);
+  }
+
+  private solve(source: Float64Array): void {
+    const { rows, weights } = this;
+    const values = this.x.data.fill(0);
+    for (let i = 0; i < rows.length; i++) values[rows[i]] = source[i] / weights[i];
+    this.system.solve(this.x);
+  }
+
+  private evaluate(a: number, b: number): void {
+    this.factors[0] = a;
+    this.factors[1] = b;
+    this.system.residual(this.x, this.image);
+  }
+
+  private checkFinite(): void {
+    const { plan } = this.problem;
+    const { equations, conditions } = this.system;
+    const fault = equations.firstFault();
+    const at = this.grid.points.coordinates.get(plan.chain.axis.variable.index)?.value ?? [];
+    if (fault) {
+      throw (
+        notFiniteError(plan, fault, at[fault.point]) ??
+        notFiniteError(plan, { ...fault, inData: true }, at[fault.point])
+      );
+    }
+    const faulty = [...plan.chain.conditions, ...plan.chain.ties][conditions.firstFault()?.equation ?? -1];
+    if (!faulty) return;
+    throw (
+      plan.fence.blame(faulty) ??
+      new OndeletteError("ill-posed", `The condition "${faulty.text}" is not finite (NaN or infinite).`)
+    );
+  }
+}

@@ -1,0 +1,110 @@
+// An eigenproblem as a chain whose statements are `a A - b B`, where a and b are constants that the solver supplies.
+// With (1, shift) the boundary solver's parts factor A - shift B, and with (0, -1) they apply B.
+import { OndeletteError } from "../../errors";
+import { type Expr, isLiteral, leavesOf, nodesOf } from "../../language/expression";
+import { rewriter, withChildren } from "../../language/rewrite";
+import { isLinear } from "../../language/terms";
+import { buildChain } from "../../model/chain/build";
+import type { Chain } from "../../model/chain/chain";
+import type { Model, Statement } from "../../model/model";
+
+export interface Pencil {
+  /** Its scalars leave the eigenvalue out; a and b follow them. */
+  readonly chain: Chain;
+  /** The eigenvalue's, for messages. */
+  readonly name: string;
+  /** The conditions that hold the eigenvalue. The others are plain A, with no factor. */
+  readonly weighted: ReadonlySet<Statement>;
+}
+
+function checkForm({ graph, model, equations, conditions }: Chain, eigenvalue: Expr, name: string): void {
+  const isUnknown = (node: Expr): boolean => node.kind === "field" || (node.kind === "scalar" && node !== eigenvalue);
+  const atZero = rewriter(graph, (node) => (isUnknown(node) ? graph.zero : node.hasUnknown ? undefined : node));
+  const cure = `list ${name} under constants instead, add a condition that fixes the scale, and give a [guess]`;
+  for (const { residual, text } of [...equations, ...conditions]) {
+    const fault = !isLinear([residual], isUnknown)
+      ? `is not linear in ${model.unknowns.join(", ")}. For a nonlinear eigenproblem, ${cure}`
+      : !isLinear([residual], (node) => node === eigenvalue)
+        ? `is not linear in ${name}. Make the factor that holds it (such as ${name}^2) the eigenvalue, or ${cure}`
+        : atZero(residual) !== graph.zero
+          ? "is not homogeneous: it has a term without an unknown. Remove that term; modes are scaled without a condition"
+          : undefined;
+    if (fault)
+      throw new OndeletteError("ill-posed", `An eigenproblem must be linear and homogeneous, but "${text}" ${fault}.`);
+  }
+}
+
+/** Whether the conditions are initial values without the eigenvalue, and the equations read only the running point. */
+function isInitialValueProblem({ axis, model, equations, conditions, ties }: Chain, eigenvalue: Expr): boolean {
+  const readsOnly = (statements: readonly Statement[], allowed: (leaf: Expr) => boolean): boolean =>
+    leavesOf(statements.map(({ residual }) => residual)).every((leaf) => !leaf.hasUnknown || allowed(leaf));
+  return (
+    model.scalars.length === 1 &&
+    conditions.length > 0 &&
+    readsOnly([...conditions, ...ties], (leaf) =>
+      leaf.kind === "field" ? isLiteral(leaf.at[0], axis.start) : leaf.kind === "scalar" && leaf !== eigenvalue,
+    ) &&
+    readsOnly(equations, (leaf) => leaf.kind === "scalar" || (leaf.kind === "field" && leaf.at[0] === axis.variable))
+  );
+}
+
+export function buildPencil(model: Model): Pencil {
+  const whole = buildChain(model);
+  const { graph } = whole;
+  const index = model.eigenvalue as number;
+  const [eigenvalue, name] = [graph.scalar(index), model.scalars[index]];
+  checkForm(whole, eigenvalue, name);
+  const holds = (node: Expr): boolean => nodesOf([node]).includes(eigenvalue);
+  if (![...whole.equations, ...whole.conditions].some(({ residual }) => holds(residual))) {
+    throw new OndeletteError(
+      "ill-posed",
+      `The problem has no spectrum: no equation or condition holds the eigenvalue ${name}. Multiply a term by it.`,
+    );
+  }
+  const scalarCount = whole.scalarCount - 1;
+  if (whole.conditions.length + whole.ties.length === scalarCount && isInitialValueProblem(whole, eigenvalue)) {
+    throw new OndeletteError(
+      "ill-posed",
+      `The problem has no spectrum: all its conditions hold at the start, so the solution is zero for every ${name}. Move a condition to the other end.`,
+    );
+  }
+
+  const stiffness = rewriter(graph, (node) => {
+    if (node.kind !== "scalar") return node.hasUnknown ? undefined : node;
+    return node === eigenvalue ? graph.zero : graph.scalar(node.index > index ? node.index - 1 : node.index);
+  });
+  // The factor of the eigenvalue in a linear expression. It is taken out of integrals, which then read no constant.
+  const slope = rewriter(graph, (node, again) => {
+    if (node === eigenvalue) return graph.one;
+    if (!holds(node)) return graph.zero;
+    if (node.kind === "integral") return withChildren(graph, node, [again(node.body), node.from, node.to]);
+    if (node.kind !== "call") return undefined;
+    const isFactor = (part: Expr, k: number): boolean =>
+      node.name === "select" ? k === 0 : (node.name === "mul" || node.name === "div") && !holds(part);
+    return graph.call(node.name, ...node.args.map((part, k) => (isFactor(part, k) ? stiffness(part) : again(part))));
+  });
+  const [a, b] = [graph.scalar(scalarCount), graph.scalar(scalarCount + 1)];
+  const combined = ({ residual, text }: Statement): Statement => ({
+    residual: graph.add(graph.mul(a, stiffness(residual)), graph.mul(b, slope(residual))),
+    text,
+  });
+  const weighted = new Set<Statement>();
+  const condition = (statement: Statement): Statement => {
+    if (!holds(statement.residual)) return { ...statement, residual: stiffness(statement.residual) };
+    const result = combined(statement);
+    weighted.add(result);
+    return result;
+  };
+  const chain: Chain = {
+    ...whole,
+    model: { ...model, scalars: model.scalars.slice(0, index), eigenvalue: undefined },
+    stages: whole.stages.map((stage) =>
+      stage.initial === undefined ? stage : { ...stage, initial: stage.initial - 1 },
+    ),
+    scalarCount,
+    equations: whole.equations.map(combined),
+    conditions: whole.conditions.map(condition),
+    ties: whole.ties.map(condition),
+  };
+  return { chain, name, weighted };
+}

@@ -1,0 +1,187 @@
+// Adapts one mesh to all the wanted modes, and looks below them for eigenvalues that their shift cannot see.
+import type { Cell } from "../../bases/mesh";
+import { OndeletteError } from "../../errors";
+import { type Indication, Indicator } from "../line/boundary/indicator";
+import { Refiner } from "../line/boundary/refiner";
+import { GaveUp, shown } from "../outcome";
+import { type Mode, signChanges } from "./modes";
+import { type Eigenproblem, ShiftedInverse } from "./operator";
+import { noLowestError, type Selected, Selection } from "./selection";
+import type { Band } from "./windows";
+
+/** A mode whose series converge this well is one of the problem, and no artefact of the mesh. */
+const GENUINE = 1e-3;
+/** Each band reaches this many times as far below the shift as the one before. */
+const BAND_RATIO = 36;
+const MOST_BANDS = 14;
+/** Refinements spent on a doubtful eigenvalue before it counts as an artefact. */
+const CHASES = 3;
+
+export interface Found extends Selected {
+  readonly cells: readonly Cell[];
+}
+
+export class ModeSearch {
+  readonly selection: Selection;
+  readonly refiner: Refiner;
+  private readonly indicator: Indicator;
+
+  constructor(
+    private readonly problem: Eigenproblem,
+    readonly p: number,
+  ) {
+    this.selection = new Selection(problem);
+    this.refiner = new Refiner(problem.plan.gauge.span, !problem.local);
+    this.indicator = new Indicator(problem.plan, false);
+  }
+
+  async solveOn(cells: readonly Cell[], p = this.p): Promise<Found> {
+    const { pencil } = this.problem;
+    if (!this.fits(cells, p)) {
+      throw new OndeletteError(
+        "limit",
+        `These modes need more than the ${cells.length} cells that fit in memory. Ask for fewer or lower modes, or loosen tol.`,
+      );
+    }
+    const found = await this.selection.on(cells, p);
+    if (found.modes.length > 0) return { ...found, cells };
+    throw new OndeletteError(
+      "ill-posed",
+      `The problem has no spectrum: its only solution is zero, for every ${pencil.name}. Check the conditions, and the term that holds ${pencil.name}.`,
+    );
+  }
+
+  /** In each cell, the error of the mode that is worst there. */
+  measure(modes: readonly Mode[], target: number): Indication {
+    const each = modes.map(({ iterate }) => this.indicator.measure(iterate, target, undefined, 0));
+    const { errors, decays } = each[0];
+    for (const other of each) {
+      for (let c = 0; c < errors.length; c++)
+        if (other.errors[c] > errors[c]) [errors[c], decays[c]] = [other.errors[c], other.decays[c]];
+    }
+    return { errors, decays, worst: Math.max(...each.map(({ worst }) => worst)) };
+  }
+
+  /** Refines until every wanted mode is resolved. */
+  async resolve(first: readonly Cell[], target: number): Promise<Found> {
+    const { local, plan } = this.problem;
+    const { near } = plan.task.settings;
+    // An oscillating mode needs a few rounds before it takes shape. Artefacts of the mesh never do.
+    const patience = (local ? (near === undefined ? 40 : 600) : 6) * first.length;
+    for (let cells = first, round = 0; ; round++) {
+      const found = await this.solveOn(cells);
+      const indication = this.measure(found.modes, target);
+      if (indication.worst <= 1 && found.converged) return found;
+      const cell = this.refiner.hopeless(cells, indication);
+      if (cell) throw this.unsettledError(cell);
+      const shapeless = indication.errors.filter((error) => error * target > 10 * GENUINE).length;
+      if (shapeless > patience / 4 || round > 60 || !Number.isFinite(indication.worst)) throw this.unsettledError();
+      if (indication.worst <= 1) {
+        throw new GaveUp(
+          "The eigenvalues lie too close together to be told apart, as they do at a point where they accumulate. Set the option near closer to those wanted, or ask for fewer modes.",
+        );
+      }
+      cells = this.refiner.refined(cells, indication, target, this.p);
+    }
+  }
+
+  /** The lowest modes: resolves those around the shift, and goes down while there is an eigenvalue below them. */
+  async lowest(first: readonly Cell[], target: number): Promise<Found> {
+    const { selection, problem } = this;
+    const mostWaves = problem.local ? 250 : 30;
+    let found = await this.resolve(first, target);
+    for (let descents = 0; ; descents++) {
+      const reach = Math.SQRT1_2 * found.radius;
+      selection.floor = selection.shift - reach;
+      let { cells } = found;
+      let crowded: Mode | undefined;
+      for (const band of await this.occupiedBands(found, reach)) {
+        const chased = await this.chase(band, cells);
+        if (!chased) continue;
+        cells = chased.cells;
+        crowded = chased.count >= selection.count ? chased.lowest : undefined;
+        if (crowded) break;
+        selection.bands.push(band);
+      }
+      if (!crowded) return selection.bands.length > 0 ? this.resolve(cells, target) : found;
+      const waves = ({ iterate }: Mode): number => signChanges(problem.plan.chain, iterate);
+      if (descents > 40 || (descents > 0 && waves(crowded) > Math.max(mostWaves, waves(found.modes[0]))))
+        throw noLowestError(problem.pencil.name, "fall without end");
+      selection.moveTo(crowded.real - 1.37e-3 * (selection.shift - crowded.real));
+      found = await this.resolve(cells, target);
+    }
+  }
+
+  private fits(cells: readonly Cell[], p: number): boolean {
+    const { roots, stages } = this.problem.plan.chain;
+    const size = cells.length * roots.length * p;
+    return this.problem.local
+      ? size * (3 * this.selection.count + 150 + 2 * roots.length * p) <= 1e8
+      : size * Math.sqrt((stages.length + 3) / 6) <= 5000;
+  }
+
+  /** Bands from the floor down to the most negative eigenvalue that the mesh can hold, less those that look empty. */
+  private occupiedBands({ cells }: Found, reach: number): Promise<Band[]> {
+    const { selection, problem, p } = this;
+    const { chain, gauge, task } = problem.plan;
+    const narrowest = cells.reduce((least, { width }) => Math.min(least, width), gauge.span);
+    const order = Math.max(2, ...chain.stages.map(({ depth }) => depth));
+    const deepest = Math.max(selection.unit, reach) * ((p * p * gauge.span) / narrowest) ** order;
+    return task.core.scopedAsync(async () => {
+      const operator = new ShiftedInverse(problem, cells, p);
+      const bands: Band[] = [];
+      const most = problem.local ? MOST_BANDS : MOST_BANDS / 3;
+      for (let k = 0, depth = reach; k < most && depth < deepest; k++, depth *= BAND_RATIO) {
+        const [to, shift, from] = [1, Math.sqrt(BAND_RATIO), BAND_RATIO].map(
+          (times) => selection.shift - times * depth,
+        );
+        const band = { from, to, shift };
+        if (await task.core.scopedAsync(() => selection.windows.isOccupied(operator, band))) bands.push(band);
+      }
+      return bands;
+    });
+  }
+
+  /** Refines towards the modes in a band. Undefined if none of them is genuine. */
+  private async chase(
+    band: Band,
+    first: readonly Cell[],
+  ): Promise<{ cells: readonly Cell[]; lowest: Mode; count: number } | undefined> {
+    const { selection, problem, p } = this;
+    const refiner = new Refiner(problem.plan.gauge.span, !problem.local);
+    let cells = first;
+    for (let round = 0; round <= CHASES && this.fits(cells, p); round++) {
+      const modes = await problem.plan.task.core.scopedAsync(async () => {
+        const inside = await selection.windows.within(
+          new ShiftedInverse(problem, cells, p),
+          band,
+          selection.count,
+          1e-6,
+        );
+        return inside.flatMap(({ real, imag, residual, mode }) =>
+          residual < 0.01 ? [{ real, imag, iterate: mode() }] : [],
+        );
+      });
+      if (modes.length === 0) return undefined;
+      const genuine = modes.filter((mode) => this.measure([mode], GENUINE).worst <= 1);
+      if (genuine.length > 0)
+        return { cells, lowest: genuine.reduce((a, b) => (b.real < a.real ? b : a)), count: modes.length };
+      cells = refiner.refined(cells, this.measure(modes, GENUINE), GENUINE, p);
+    }
+    return undefined;
+  }
+
+  private unsettledError(cell?: Cell): OndeletteError {
+    const { plan, pencil } = this.problem;
+    if (cell) {
+      return new GaveUp(
+        `The modes are singular at ${plan.chain.axis.name} = ${shown(cell.anchor + cell.offset)}: they are unbounded there, a condition cannot hold, or the spectrum is not discrete. Check the conditions against the singular terms.`,
+      );
+    }
+    const lowest = plan.task.settings.near === undefined;
+    return new OndeletteError(
+      "ill-posed",
+      `The eigenvalues do not settle as the mesh is refined: the problem has no spectrum, a continuous one, fewer eigenvalues than modes asks for, or eigenvalues that ${lowest ? "have no lowest" : "accumulate there"}. Check the conditions and the sign of ${pencil.name}, lower modes, or set the option near. For an integral operator K, u = ${pencil.name}*K u has a lowest eigenvalue, and K u = ${pencil.name}*u has none.`,
+    );
+  }
+}
