@@ -11,8 +11,13 @@ const DEBIAN_PACKAGES = "apt-get install python3-scipy python3-pywt libopenblas0
 const MISSING_STATUS = 3;
 
 /** Runs bench/peers/SCRIPT on one thread. It reads `request` as JSON and prints its reply as JSON: see peers/peer.py. */
-export function python<Reply>(script: string, request: unknown, environment: NodeJS.ProcessEnv = {}): Reply | Missing {
-  const run = spawnSync(PYTHON, ["-B", fileURLToPath(new URL(`peers/${script}`, import.meta.url))], {
+export function python<Reply>(
+  script: string,
+  request: unknown,
+  environment: NodeJS.ProcessEnv = {},
+  interpreter = PYTHON,
+): Reply | Missing {
+  const run = spawnSync(interpreter, ["-B", fileURLToPath(new URL(`peers/${script}`, import.meta.url))], {
     input: JSON.stringify(request),
     encoding: "utf8",
     maxBuffer: 2 ** 28,
@@ -33,6 +38,14 @@ export function python<Reply>(script: string, request: unknown, environment: Nod
   if (run.status === MISSING_STATUS) return new Missing(run.stderr.trim());
   if (run.signal === "SIGILL") return new Missing("this processor cannot run it");
   throw new Error(`${script} failed: ${run.error ?? run.stderr}`);
+}
+
+/** Of the usual interpreter and the first on the path, the one with the newer SciPy. PYTHON, if set, decides. */
+export function pythonWithNewestScipy(): string {
+  const version = (interpreter: string): string =>
+    spawnSync(interpreter, ["-c", "import scipy; print(scipy.__version__)"], { encoding: "utf8" }).stdout ?? "";
+  if (process.env.PYTHON) return PYTHON;
+  return version("python3").localeCompare(version(PYTHON), "en", { numeric: true }) > 0 ? "python3" : PYTHON;
 }
 
 /** The time from a peer that replies `{ milliseconds, sample }`, once `check` has accepted its sample of the result. */
