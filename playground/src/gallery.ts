@@ -11,8 +11,10 @@ export interface Example {
 }
 
 export const OPENING: Choices = {
-  text: `title = "A fractional oscillator, driven"
-equations = ["D(y, t, alpha) + y + b*y^3 = sin(omega*t)"]
+  text: `title = "A driven fractional oscillator"
+equations = [
+  "D(y, t, alpha) + y + b*y^3 = sin(omega*t)",
+]
 conditions = ["y(0) = 1", "y'(0) = 0"]
 
 [domain]
@@ -29,9 +31,9 @@ omega = 2.5  # 0 to 4
 
 const FEATURED: readonly (readonly [label: string, path: string, ask?: string])[] = [
   ["Boundary layer", "cash-mazzia/t19"],
-  ["Fractional Brusselator", "fractional-benchmarks/brusselator"],
+  ["Fractional Brusselator", "fractional-benchmarks/brusselator", "y against x"],
   ["Delay", "user-reports/delayed-logistic"],
-  ["Integral equation", "user-reports/lieb-liniger"],
+  ["Integral equation", "classics/love"],
   ["Eigenmodes", "classics/mathieu"],
   ["Soliton", "moving-mesh-drinfeld-sokolov-wilson/example-2-soliton"],
   ["L-shaped region", "newton-schwarz/example-1-l-shape-cubic"],

@@ -53,7 +53,8 @@ export async function pictureOf(
 ): Promise<string> {
   const { problem, model, options, reading } = posed;
   const { view: show, width } = request;
-  const several = model.eigenvalue !== undefined || model.unknowns.length > 1 || width < 620;
+  const several =
+    model.eigenvalue !== undefined || model.unknowns.length > (model.axes.length > 1 ? 1 : 3) || width < 620;
   const size = {
     width,
     title: request.download ? undefined : "",

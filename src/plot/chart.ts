@@ -2,7 +2,7 @@
 import { type Scale, scaleFor, TICK_SIZE, type Tick } from "./axis";
 import { colourOf, rampOf } from "./colours";
 import { type Chart, extentOf, type HeatMap } from "./figure";
-import { type Box, bandMark, lineMark, mapMark, noteMark, type Projection } from "./marks";
+import { type Box, bandMark, lineMark, mapMark, type Projection } from "./marks";
 import { type Attributes, element, pixels, text, widthOf } from "./markup";
 
 const LABEL_SIZE = 13;
@@ -12,6 +12,12 @@ const BAR_WIDTH = 12;
 const BLEED = 4;
 const FAINT: Attributes = { fill: "none", stroke: "currentColor", "stroke-opacity": 0.09 };
 const FRAME: Attributes = { fill: "none", stroke: "currentColor", "stroke-opacity": 0.4 };
+
+/** How the legend shows a style. A dash of no length with round ends is a dot. */
+const KEYS: Readonly<Record<string, Attributes>> = {
+  dashed: { "stroke-dasharray": "4 3" },
+  dots: { "stroke-dasharray": "0 30", "stroke-dashoffset": 18, "stroke-linecap": "round", "stroke-width": 8.4 },
+};
 
 function widest(ticks: readonly Tick[]): number {
   return Math.max(0, ...ticks.map(({ width }) => width));
@@ -35,7 +41,7 @@ function legendOf({ lines = [], bands = [] }: Chart, left: number, top: number, 
       key: {
         stroke: colourOf(colour ?? i),
         "stroke-width": 2.4,
-        "stroke-dasharray": style === "dashed" ? "4 3" : undefined,
+        ...(style && KEYS[style]),
       },
     })),
     ...bands.map(({ label, colour }) => ({
@@ -145,6 +151,5 @@ export function drawChart(chart: Chart, area: Box): string {
     axesOf(chart, ticksAcross(across, width), upTicks, box),
     sideLabel(chart.y.label, box.x - left + 14, box),
     element("svg", { ...clip, viewBox: Object.values(clip).map(pixels).join(" ") }, marks.join("")),
-    ...lines.map((line) => noteMark(line, to, box)),
   ].join("");
 }

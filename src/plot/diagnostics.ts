@@ -14,6 +14,7 @@ import { labelOf } from "./symbols";
 const MOST_UNKNOWNS = 4;
 /** Decades below the largest error that are shown: an error changes sign, and so dips without end. */
 const ERROR_DECADES = 4;
+const STRETCHES = 120;
 const DETAIL_DECADES = 12;
 const DETAIL_COLUMNS = 512;
 const CUBIC = 4;
@@ -22,6 +23,19 @@ const CUBIC = 4;
 export function exactFunctions(solution: Solution): [string, string][] {
   const { model } = contentsOf(solution);
   return exactTexts(model.problem, model).filter(([name]) => model.unknowns.includes(name));
+}
+
+/** The largest error in each short stretch: on a logarithmic axis, its changes of sign would paint the chart solid. */
+function peaksOf(x: Float64Array, errors: Float64Array): { x: number[]; y: number[] } {
+  const floor = extentOf([errors])[1] * 10 ** -ERROR_DECADES;
+  const peaks = new Map<number, number>();
+  errors.forEach((error, i) => {
+    const stretch = Math.round((STRETCHES * (x[i] - x[0])) / (x[x.length - 1] - x[0]));
+    const best = peaks.get(stretch);
+    if (best === undefined || error > errors[best] || Number.isNaN(errors[best])) peaks.set(stretch, i);
+  });
+  const kept = [...peaks.values()];
+  return { x: kept.map((i) => x[i]), y: kept.map((i) => Math.max(errors[i], floor)) };
 }
 
 /** The absolute error against [exact], or else against a better solution. */
@@ -50,9 +64,8 @@ export function errorCharts(solution: Solution, view: ViewOptions, reference?: S
   // A path driven by noise is known only at its steps.
   const x = model.noises.length > 0 ? edgesAlong(solution, along[0]) : ticksAlong(solution, along[0]);
   const lines = some.map((truth) => {
-    const errors = errorOn(truth, [[along[0], x]]);
-    const floor = extentOf([errors])[1] * 10 ** -ERROR_DECADES;
-    return { label: some.length > 1 ? labelOf(truth[0]) : undefined, x, y: errors.map((e) => Math.max(e, floor)) };
+    const peaks = peaksOf(x, errorOn(truth, [[along[0], x]]));
+    return { label: some.length > 1 ? labelOf(truth[0]) : undefined, ...peaks };
   });
   const log = lines.some(({ y }) => y.some((error) => error > 0));
   return [{ title, x: axisSpec(along[0]), y: { label: "absolute error", log }, lines }];

@@ -18,8 +18,6 @@ export interface Line {
   /** A place in the palette, by default the line's own; or a colour. */
   readonly colour?: number | string;
   readonly style?: "dashed" | "dotted-line" | "dots";
-  /** Written beside the first point. */
-  readonly note?: string;
 }
 
 export interface Band {

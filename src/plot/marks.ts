@@ -4,7 +4,7 @@ import { toBase64 } from "../solution/plain-data";
 import type { Scale } from "./axis";
 import { colourOf } from "./colours";
 import type { Band, HeatMap, Line } from "./figure";
-import { element, pixels, text } from "./markup";
+import { element, pixels } from "./markup";
 
 export interface Box {
   readonly x: number;
@@ -19,7 +19,9 @@ export interface Projection {
   y(value: number): number;
 }
 
-const COLUMNS_PER_PIXEL = 2;
+/** Columns to a pixel: fine enough to zoom into, unless there are so many points that the file would be large. */
+const COLUMNS = { few: 25, many: 2 };
+const MANY_POINTS = 6000;
 
 /**
  * Of the points that fall in one thin column, the first, the last and the two extremes draw the same pixels as all of
@@ -32,12 +34,13 @@ function pathOf(xs: ArrayLike<number>, ys: ArrayLike<number>, to: Projection): s
     y[i] = to.y(ys[i]);
   }
   const drawn = (i: number): boolean => Number.isFinite(x[i] + y[i]);
+  const density = x.length < MANY_POINTS ? COLUMNS.few : COLUMNS.many;
   let path = "";
   for (let first = 0, last = 0; first < x.length; first = ++last) {
     if (!drawn(first)) continue;
-    const column = Math.floor(x[first] * COLUMNS_PER_PIXEL);
+    const column = Math.floor(x[first] * density);
     let [top, bottom] = [first, first];
-    while (drawn(last + 1) && Math.floor(x[last + 1] * COLUMNS_PER_PIXEL) === column) {
+    while (drawn(last + 1) && Math.floor(x[last + 1] * density) === column) {
       if (y[++last] < y[top]) top = last;
       if (y[last] > y[bottom]) bottom = last;
     }
@@ -71,14 +74,6 @@ export function lineMark(line: Line, index: number, to: Projection): string {
     if (Number.isFinite(cx + cy)) markup += element("circle", { cx, cy, r, fill: colour });
   }
   return markup;
-}
-
-/** On the side of its point that has more room. */
-export function noteMark({ note, x, y }: Line, to: Projection, box: Box): string {
-  const [cx, cy] = [to.x(x[0]), to.y(y[0])];
-  if (note === undefined || !Number.isFinite(cx + cy)) return "";
-  const left = cx > box.x + box.width / 2;
-  return text(note, { x: cx + (left ? -14 : 14), y: cy + 4, "font-size": 12, "text-anchor": left ? "end" : "start" });
 }
 
 export function bandMark({ x, low, high, colour }: Band, to: Projection): string {

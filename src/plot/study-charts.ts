@@ -119,12 +119,12 @@ export function branchCharts({ parameter, outputs, points, folds }: Branch): Cha
     lines: [
       { x: points.map((point) => point.parameter), y: points.map(({ values }) => values[k]) },
       ...folds.map(
-        (fold): Line => ({
+        (fold, i): Line => ({
           x: [fold.parameter],
           y: [fold.values[k]],
           style: "dots",
-          colour: 1,
-          note: `fold at ${name} = ${shown(fold.parameter, 10)}`,
+          colour: 1 + i,
+          label: `fold at ${name} = ${shown(fold.parameter, 10)}`,
         }),
       ),
     ],

@@ -13,22 +13,24 @@ export interface PictureOptions {
 }
 
 const FONTS = "'Helvetica Neue', Helvetica, Arial, 'DejaVu Sans', sans-serif";
-const NARROWEST_CHART = 290;
+const NARROWEST = { curves: 245, map: 290 };
 const PADDING = 8;
 
-function columnsFor(count: number, width: number): number {
-  const most = Math.max(1, Math.min(3, count, Math.floor(width / NARROWEST_CHART)));
+function columnsFor({ charts }: Figure, width: number): number {
+  const count = charts.length;
+  const narrowest = charts.some(({ map }) => map) ? NARROWEST.map : NARROWEST.curves;
+  const most = Math.max(1, Math.min(3, count, Math.floor(width / narrowest)));
   return Math.ceil(count / Math.ceil(count / most));
 }
 
 /** It has no style attributes and no script, so a page with a strict content security policy can show it. */
 export function toSvg(figure: Figure, { width = 760, height, title = figure.title }: PictureOptions = {}): string {
   const { charts } = figure;
-  const columns = columnsFor(charts.length, width);
+  const columns = columnsFor(figure, width);
   const rows = Math.ceil(charts.length / columns);
   const top = title ? 38 : PADDING;
   const each = (width - 2 * PADDING) / columns;
-  const natural = Math.min(460, Math.max(280, (columns > 1 ? 0.8 : 0.58) * each));
+  const natural = Math.min(460, Math.max(columns > 2 ? 220 : 280, (columns > 1 ? 0.8 : 0.58) * each));
   const total = Math.round(height ?? top + rows * natural);
   const tall = (total - top) / rows;
   const drawn = charts.map((chart, i) => {

@@ -117,7 +117,8 @@ class Typesetter {
     const base = `{${this.atom(body)}}`;
     if (!along.every((variable) => variable === PRIME))
       return `${base}_{${along.map((one) => nameTex(one === PRIME ? this.vocabulary.variables[0] : one)).join("")}}`;
-    return along.length > 3 ? `${base}^{(${along.length})}` : base + PRIME.repeat(along.length);
+    // A font's prime is small and raised already, and Chromium would shrink and raise it again as a superscript.
+    return along.length > 3 ? `${base}^{(${along.length})}` : `${base}\\text{${"′″‴"[along.length - 1]}}`;
   }
 
   /** A function's name brings its own space, and an exponent has no room for one. */

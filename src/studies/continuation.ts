@@ -53,8 +53,8 @@ const SHORTEST_STEP = 1e-7;
 /** How far the corrector may move, relative to the step: what is aimed at, and beyond which it may have changed branch. */
 const USUAL_MISS = 0.08;
 const LARGEST_MISS = 0.3;
-/** A branch this near an end of the range, and this steep, is running off to infinity there. */
-const ASYMPTOTE = { gap: 1e-3, slope: 0.02 };
+/** A branch that stays this near an end of the range for this long, which a fold does not, never gets there. */
+const ASYMPTOTE = { gap: 1e-3, length: 0.3 };
 
 interface Walk {
   readonly states: (State & { fold?: boolean })[];
@@ -106,6 +106,7 @@ async function follow(tracer: Tracer, start: State, limits: Limits, monitor: Mon
   tracer.rescale(before, last, true);
   let step = Math.min(limits.maxStep, 10 * FIRST_STEP);
   let trouble = "";
+  let hugging = 0;
   while (walk.states.length < limits.maxPoints) {
     if (monitor.due()) await monitor.pause({ stage: `${walk.states.length} points, at ${shown(last.parameter)}` });
     if (step < SHORTEST_STEP) return end(`It cannot be followed past ${shown(last.parameter, 8)}. ${trouble}`, false);
@@ -113,16 +114,6 @@ async function follow(tracer: Tracer, start: State, limits: Limits, monitor: Mon
     const length = lengthOf(secant);
     const heading = secant[0].change > 0 ? high : low;
     const remaining = (heading - last.parameter) / (last.parameter - before.parameter);
-    if (
-      Math.abs(heading - last.parameter) < ASYMPTOTE.gap * (high - low) &&
-      Math.abs(secant[0].change) < ASYMPTOTE.slope * length &&
-      remaining * length > 2 * step &&
-      walk.states.length > 10
-    )
-      return end(
-        `It ends close to ${shown(heading)}, where the solution goes on changing with hardly a change in the parameter.`,
-        true,
-      );
     let next: State;
     let ratio = step / length;
     try {
@@ -141,6 +132,12 @@ async function follow(tracer: Tracer, start: State, limits: Limits, monitor: Mon
     walk.states.push(next);
     await addFold(walk, tracer, noise);
     if (next.parameter === heading) return end(`It reaches the end of the range, ${shown(heading)}.`, true);
+    hugging = Math.abs(heading - next.parameter) < ASYMPTOTE.gap * (high - low) ? hugging + ratio * length : 0;
+    if (hugging > ASYMPTOTE.length)
+      return end(
+        `It ends close to ${shown(heading)}, where the solution goes on changing and the parameter hardly does.`,
+        true,
+      );
     [before, last] = [last, next];
     tracer.rescale(before, last);
     step = Math.min(limits.maxStep, step * Math.min(2, Math.max(0.5, USUAL_MISS / miss)));
