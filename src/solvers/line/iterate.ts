@@ -41,9 +41,10 @@ export function largestGap(coarse: Piecewise, fine: Piecewise, stage: number, na
 }
 
 /** The difference between two solutions, in the measure of `tol`. */
-export function difference({ chain, task, gauge }: Plan, coarse: Iterate, fine: Iterate): number {
+export function difference({ chain, task, gauge, linear }: Plan, coarse: Iterate, fine: Iterate): number {
   const allowance = task.settings.atol / task.settings.tol;
-  let largest = Number.EPSILON;
+  // Both solves may stop their Newton iterations short by the same amount.
+  let largest = Math.max(Number.EPSILON, linear ? 0 : 1e-4 * Math.min(task.settings.tol, 1e-6));
   for (const [{ which }] of chain.derivatives) {
     const gap = largestGap(coarse, fine, which, BEYOND_DOUBLES * gauge.span);
     if (Math.max(gap, fine.magnitudes[which]) <= ZERO_TO_ROUNDING * fine.noise[which]) continue;

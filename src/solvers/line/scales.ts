@@ -41,10 +41,11 @@ export class Gauge {
 
   /**
    * Turns the largest magnitudes of the stages into their scales, in place. A derivative that is nearly zero is measured
-   * against the one that would change its unknown by its own size over the interval.
+   * against the one that would change its unknown by its own size over the interval. `allowance` is atol over tol.
    */
-  toScales(magnitudes: Float64Array): Float64Array {
-    const { stages } = this.chain;
+  toScales(magnitudes: Float64Array, allowance = 0): Float64Array {
+    const { stages, derivatives } = this.chain;
+    for (const [{ which }] of derivatives) magnitudes[which] += allowance;
     for (let s = stages.length - 1; s >= 0; s--) {
       const { parent, initial } = stages[s];
       if (initial !== undefined) magnitudes[parent] = Math.max(magnitudes[parent], magnitudes[s] * this.rates[s]);

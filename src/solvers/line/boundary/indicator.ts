@@ -98,10 +98,9 @@ export class Indicator {
 
   private allowance({ magnitudes, noise }: Iterate, stage: number, target: number, atol: number): Allowance {
     const { gauge, task } = this.plan;
-    const scale = gauge.toScales(magnitudes.slice())[stage];
+    const scale = gauge.toScales(magnitudes.slice(), atol / task.settings.tol)[stage];
     const rounding = roundingIn(scale, noise[stage]);
-    if (!gauge.isDerivative[stage])
-      return { rounding, allowed: () => target * (scale + atol / task.settings.tol) + rounding / 8 };
+    if (!gauge.isDerivative[stage]) return { rounding, allowed: () => target * scale + rounding / 8 };
     // A derivative may be singular where its unknown is not, so its error counts for less in a narrow cell.
     const least = this.conditioned.has(stage) ? Math.min(1, target / CONDITIONED_ACCURACY) : 0;
     return {

@@ -195,19 +195,18 @@ export class March {
     const { seriesError, maxAbs } = task.core.kernels;
     const terms = system.p + 1;
     for (let s = 0; s < scales.length; s++) scales[s] = Math.max(system.magnitudes[s], system.largest(s));
-    gauge.toScales(scales);
+    gauge.toScales(scales, task.settings.atol / task.settings.tol);
     let [worst, unresolved] = [0, 0];
     for (const s of gauge.watched) {
       const noise = roundingIn(scales[s], system.noise[s]);
       const error = Math.max(seriesError(terms, system.series.at(s * terms), noise), this.hiddenJump(s, cell) - noise);
       // What a fractional integral gets wrong in one cell fades afterwards.
       const fading = gauge.isDerivative[s] ? (cell.width / gauge.span) ** Math.min(0.5, 1 - chain.stages[s].order) : 1;
-      const absolute = gauge.isDerivative[s] ? 0 : (task.settings.atol * target) / task.settings.tol;
-      worst = Math.max(worst, (error * fading) / (target * scales[s] + absolute + noise / 8));
+      worst = Math.max(worst, (error * fading) / (target * scales[s] + noise / 8));
       const variation = maxAbs(system.p, system.series.at(s * terms + 1));
       unresolved = Math.max(
         unresolved,
-        error / (VARIATION_RESOLVED * variation + noise + 10 * system.tolerance * scales[s] + absolute),
+        error / (VARIATION_RESOLVED * variation + noise + 10 * system.tolerance * scales[s]),
       );
       // A solution that starts from zero has no size yet, except in the cells that were too wide to keep.
       const trust = error < 0.01 * scales[s] ? 1 : 0.01;
