@@ -7,6 +7,7 @@ const BITS = 1000n;
 /** A pivot with fewer bits than this is mostly rounding. */
 const LEAST_PIVOT = 1n << 150n;
 const DOUBLE_BITS = 200;
+const MOST_REFINED = 80;
 
 export function fixed(value: number): bigint {
   return BigInt(Math.round(value * 2 ** DOUBLE_BITS)) << (BITS - BigInt(DOUBLE_BITS));
@@ -26,6 +27,13 @@ export function hypotenuse(a: bigint, b: bigint): bigint {
 
 function magnitude(value: bigint): bigint {
   return value < 0n ? -value : value;
+}
+
+function exactLegendre(z: bigint, count: number): bigint[] {
+  const values = [fixed(1), z];
+  for (let n = 1; n + 1 < count; n++)
+    values.push((BigInt(2 * n + 1) * times(z, values[n]) - BigInt(n) * values[n - 1]) / BigInt(n + 1));
+  return values.slice(0, count);
 }
 
 /** For functions on [0, 1], Legendre series of `terms` terms that span the same space, one after another. */
@@ -48,10 +56,18 @@ export function stableSpan(functions: readonly ((s: bigint) => bigint)[], terms:
     }
   });
   const toModal = modalMatrix(rule);
-  return Float64Array.from(
-    rows.flatMap((row) => {
-      const values = row.map((value) => Number(value >> (BITS - 80n)) / 2 ** 80);
-      return values.map((_, n) => values.reduce((sum, value, k) => sum + toModal[n * terms + k] * value, 0));
-    }),
-  );
+  const seriesOf = (samples: readonly bigint[]): number[] => {
+    const values = samples.map((value) => Number(value >> (BITS - 200n)) / 2 ** 200);
+    return values.map((_, n) => values.reduce((sum, value, k) => sum + toModal[n * terms + k] * value, 0));
+  };
+  const shapes =
+    terms <= MOST_REFINED ? Array.from(rule.nodes, (s) => exactLegendre(2n * fixed(s) - fixed(1), terms)) : [];
+  // Derivatives magnify the rounding in the small coefficients of high degree, so one step of refinement removes it.
+  const refined = (row: readonly bigint[]): number[] => {
+    const series = seriesOf(row);
+    const exact = series.map(fixed);
+    const rest = seriesOf(shapes.map((shape, k) => shape.reduce((left, p, n) => left - times(p, exact[n]), row[k])));
+    return series.map((coefficient, n) => coefficient + (rest[n] ?? 0));
+  };
+  return Float64Array.from(rows.flatMap(refined));
 }

@@ -30,6 +30,8 @@ export interface Recipe {
   readonly stepping?: (settings: Settings) => readonly RuleName[];
   readonly lift?: Layout["lift"];
   readonly style?: SplineStyle;
+  /** Whether an integrand is read off the solution, and never expanded in the family as a function of its own. */
+  readonly keepsIntegrals?: boolean;
   /** What narrows its class. */
   misfit?(model: Model): string | undefined;
 }
@@ -53,14 +55,17 @@ export function steppingMisfit(model: Model, more?: (box: Box) => string | undef
 
 function ruleFor(box: Box, settings: Settings, defaults: readonly RuleName[]): RuleName {
   const all = box.orders.map((_, unknown) => timeOrders(box, unknown)).filter(({ length }) => length > 1);
-  const suits = (name: RuleName): boolean => all.every((orders) => (TIME_RULES[name] as TimeRule).takes(orders));
+  const solvesAtStart = (name: RuleName): boolean => TIME_RULES[name].levels(1)[0] === 0;
+  const suits = (name: RuleName): boolean =>
+    all.every((orders) => (TIME_RULES[name] as TimeRule).takes(orders)) &&
+    !(settings.integration === "projected" && solvesAtStart(name));
   const name = settings.stepping ?? defaults.find(suits) ?? "midpoint";
   const names = Object.keys(TIME_RULES) as RuleName[];
   if (!suits(name))
     throw badOption(
-      `The rule ${name} does not suit this problem's orders in time. Use one of ${names.filter(suits).join(", ")}.`,
+      `The rule ${name} does not suit these orders in time, or this integration. Use one of ${names.filter(suits).join(", ")}.`,
     );
-  if (settings.firstStep && TIME_RULES[name].levels(1)[0] > 0)
+  if (settings.firstStep && !solvesAtStart(name))
     throw badOption(`The rule ${name} does not differentiate the initial data. Remove firstStep.`);
   return name;
 }
@@ -80,11 +85,16 @@ export function composed(recipe: Recipe): Scheme {
   const engine: Engine = (task, { space, time }) => {
     const { model, settings } = task;
     const trial = recipe.trial(settings, space, !isOnLine(model));
-    if (isOnLine(model)) return solveOnLine(task, trial);
+    if (isOnLine(model)) return solveOnLine(task, trial, !recipe.keepsIntegrals);
     const box = boxOf(model) as Box;
     if (model.eigenvalue !== undefined)
       return solveModes(task, box, { lines: splineLines(trial, { window: recipe.style?.window }), lift: "sampled" });
-    const layout = { lines: splineLines(trial, recipe.style), lift: settings.lift ?? recipe.lift ?? "sampled" };
+    // An operational matrix may be singular, and then values at the points cannot be the state.
+    const inCoefficients = settings.integration === "projected";
+    if (inCoefficients && (settings.lift ?? "exact") !== "exact")
+      throw badOption('Projected integration needs lift: "exact".');
+    const lift = settings.lift ?? (inCoefficients ? "exact" : (recipe.lift ?? "sampled"));
+    const layout = { lines: splineLines(trial, { inCoefficients, ...recipe.style }), lift };
     if (!recipe.stepping || box.time === undefined) return solveSteady(task, box, layout);
     const [name, { start, end }] = [ruleFor(box, settings, recipe.stepping(settings)), model.axes[box.time]];
     const steps = scaled(settings.steps ?? recipe.steps?.(settings) ?? 100, time);

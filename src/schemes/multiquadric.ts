@@ -24,7 +24,12 @@ export function multiquadricTrial(core: Core, axis: Axis, order: number, count: 
     Array.from(centres, (centre, j) => (s: bigint) => hypotenuse(s - fixed(centre), fixed(widths[j]))),
     terms,
   );
-  const series = tabulate(core, terms, count, (n, j) => span[j * terms + n]);
+  // Graded by degree, so that a smooth solution has small coefficients where the derivatives are large.
+  const [head, tail] = [0, count].map((first) =>
+    tabulate(core, first ? terms - count : count, count, (n, j) => span[j * terms + first + n]),
+  );
+  const graded = product(core, tail, divided(core, head));
+  const series = tabulate(core, terms, count, (n, j) => (n < count ? Number(n === j) : entryOf(graded, n - count, j)));
   const derivatives = (k: number, at: readonly number[]): Matrix => {
     const scale = (2 / (axis.end - axis.start)) ** k;
     return product(
@@ -36,9 +41,11 @@ export function multiquadricTrial(core: Core, axis: Axis, order: number, count: 
       series,
     );
   };
-  const rule = gaussRule(terms);
-  const toModal = { rows: terms, cols: terms, entries: core.upload(modalMatrix(rule)) };
-  const map = product(core, toModal, derivatives(free, [...rule.nodes]));
+  const slope = tabulate(core, terms, terms, (n, j) =>
+    j > n && (j - n) % 2 === 1 ? (4 * n + 2) / (axis.end - axis.start) : 0,
+  );
+  let map = series;
+  for (let k = 0; k < free; k++) map = product(core, slope, map);
   const starts = Array.from({ length: free }, (_, k) => derivatives(k, [0]).entries.data.slice());
   const family = {
     values: (s: number) =>

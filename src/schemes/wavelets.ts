@@ -93,7 +93,7 @@ function wavelet(
   return composed({
     options: [...MESH, "terms", "points", "integration", ...more],
     trial: cellwise(familyOf, defaults),
-    stepping: ({ integration }) => (integration === "block-pulse" ? ["block-pulse"] : ["crank-nicolson", "l1"]),
+    stepping: ({ integration }) => (integration === "block-pulse" ? ["block-pulse"] : ["crank-nicolson", "bdf2", "l1"]),
     ...rest,
   });
 }
@@ -194,14 +194,15 @@ export const WAVELET_SCHEMES: Readonly<Record<string, Scheme>> = {
   euler: composed({
     options: ["level"],
     trial:
-      ({ level = 3 }, scale) =>
-      (core, axis) => {
+      ({ level = 3 }, scale, several) =>
+      (core, axis, order) => {
         const cells = 2 ** Math.max(0, level + Math.round(Math.log2(scale)));
         checkDense(2 * cells);
-        return eulerTrial(core, evenEdges(axis, cells));
+        return { ...eulerTrial(core, evenEdges(axis, cells)), raised: several ? Math.ceil(order) - order : undefined };
       },
     lift: "exact",
     style: { inCoefficients: true },
+    keepsIntegrals: true,
   }),
   "green-cas": greenCas(() => ["block-pulse"]),
   "fast-green-cas": greenCas(() => ["fast-l1"], upToFirstOrder),

@@ -20,6 +20,8 @@ export interface Quantity {
   /** The truth, as an expression. By default [exact], or else a solve by `auto` to `referenceTol`. */
   readonly against?: string;
   readonly referenceTol?: number;
+  /** In one variable: reads the solution off local cubics through its values at the scheme's points, as some tables do. */
+  readonly interpolated?: boolean;
   /** The mode of an eigenproblem, from 1, in which `of` is evaluated. */
   readonly mode?: number;
   /** The name of an entry of `PROBES`, for a figure that is not read off one solution. It replaces the keys above. */
@@ -41,6 +43,7 @@ export interface Entry {
   /** Laid over those of the problem. */
   readonly parameters?: Problem["parameters"];
   readonly domain?: Problem["domain"];
+
   /** Why the entry is not run. */
   readonly skip?: string;
   /** Why the figure is only shown beside ours, with no pass or fail. */

@@ -1,4 +1,6 @@
 // Reads the quantity of a published entry off a solution.
+import { plainPositions } from "../bases/mesh";
+import { nodalReader, slidingAxis } from "../bases/nodal";
 import { OndeletteError } from "../errors";
 import type { Problem } from "../model/problem";
 import { contentsOf } from "../solution/contents";
@@ -55,7 +57,16 @@ export async function measure(
     throw new OndeletteError("syntax", `This method has no points of its own. Give quantity.at.${name}.`);
   });
   const points: Points = gridPoints(model, lines);
-  const computed = solution.evaluate(of, points);
+  const [{ name }, nodes] = [model.axes[0], outcome.grid?.[0]];
+  const computed =
+    quantity.interpolated && nodes
+      ? nodalReader({
+          kind: "nodal",
+          axes: [slidingAxis(nodes)],
+          values: [solution.evaluate(of, { [name]: nodes })],
+          scalars: [],
+        }).sample(0, [0], [plainPositions(points[name])])
+      : solution.evaluate(of, points);
   if (quantity.kind === "value") return { figure: computed[0], scale: 0 };
 
   const formula = quantity.against ?? problem.exact?.[of];

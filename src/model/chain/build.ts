@@ -119,14 +119,17 @@ function stageRewriter(model: Model, builder: StageBuilder): Rewriter {
   });
 }
 
-/** Reduces a model in one variable, without noise. It does not count the conditions. */
-export function buildChain(model: Model): Chain {
+/**
+ * Reduces a model in one variable, without noise. It does not count the conditions.
+ * Without `separate`, an `int` stays an integral even where its kernel would let it become a stage.
+ */
+export function buildChain(model: Model, separate = true): Chain {
   const {
     graph,
     axes: [axis],
     unknowns,
   } = model;
-  const normaliser = new Normaliser(model);
+  const normaliser = new Normaliser(model, separate);
   const through =
     (rewrite: Rewriter) =>
     ({ residual, text }: Statement): Statement => ({ residual: rewrite(residual), text });

@@ -18,7 +18,10 @@ export class Normaliser {
   private readonly axis: Axis;
   private stated: TopOrder[] | undefined;
 
-  constructor(private readonly model: Model) {
+  constructor(
+    private readonly model: Model,
+    separate: boolean,
+  ) {
     const { graph } = model;
     this.graph = graph;
     this.axis = model.axes[0];
@@ -26,7 +29,7 @@ export class Normaliser {
     this.rewrite = rewriter(graph, (node, rewrite) => {
       if (!node.hasUnknown) return data(node);
       if (node.kind === "integral") {
-        const separated = asFractionalIntegrals(graph, node, this.axis);
+        const separated = separate ? asFractionalIntegrals(graph, node, this.axis) : undefined;
         return separated && rewrite(separated);
       }
       if (node.kind !== "operator") return undefined;

@@ -6,7 +6,7 @@ import type { Core } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import type { Axis } from "../../model/model";
 import type { Settings } from "../../options";
-import { dividedOrNot, entryOf, fromRows, type Matrix, product, tabulate, zeros } from "../parts/matrix";
+import { dividedOrNot, entryOf, type Matrix, product, tabulate, zeros } from "../parts/matrix";
 import { evenEdges, spread } from "../parts/mesh";
 import type { TrialMaker } from "../parts/run";
 import type { Analysis } from "../parts/trial";
@@ -100,10 +100,9 @@ export function splineLines(make: TrialMaker, { window, inCoefficients }: Spline
           : product(core, rows(k, points), basis),
       valuesAt({ nodes }) {
         if (trial.known === "exactly") return product(core, rows(0, nodes), basis);
-        const outer = product(core, fromRows(core, [atEnd(0, 0), atEnd(0, 1)]), basis);
-        return tabulate(core, size + 2, size, (i, j) =>
-          i === 0 ? entryOf(outer, 0, j) : i > size ? entryOf(outer, 1, j) : unit(i - 1, j),
-        );
+        const inner = rows(0, points).entries.data.slice();
+        const stacked = core.upload(Float64Array.from([...atEnd(0, 0), ...inner, ...atEnd(0, 1)]));
+        return product(core, { rows: size + 2, cols: size + free, entries: stacked }, basis);
       },
     };
   };

@@ -4,7 +4,6 @@ import { nodalReader, slidingAxis, visitStencil } from "../../bases/nodal";
 import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { operatorsAsIntegrals } from "../../model/operators";
-import { Evaluator } from "../../solvers/evaluation/evaluator";
 import { plainPoints } from "../../solvers/evaluation/points";
 import type { Context, Sink } from "../../solvers/evaluation/program";
 import type { NonlinearSystem } from "../../solvers/newton";
@@ -12,6 +11,7 @@ import type { Task } from "../../solvers/outcome";
 import { largest } from "../parts/matrix";
 import { columnsOf, failureOf, iterate, type Result } from "../parts/run";
 import type { Box } from "./box";
+import { Cubature } from "./cubature";
 import { Jacobian } from "./jacobian";
 import { Lattice, type Layout } from "./lattice";
 import { Lift } from "./lift";
@@ -32,7 +32,7 @@ function nonlocalTerms(lattice: Lattice) {
     count,
     axes.map(({ variable }, k) => [variable, columns[k]]),
   );
-  const evaluator = new Evaluator(graph, true);
+  const evaluator = new Cubature(graph, Math.max(...lattice.shape) + 6);
   const programs = extras.map((leaf) => evaluator.program([leaf]));
   const rows = new Int32Array(count).map((_, i) => i);
   let context: Context;

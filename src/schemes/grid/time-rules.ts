@@ -2,6 +2,7 @@
 // the equations then decide. That array is a derivative, not the value, so short steps lose nothing to cancellation.
 import { gamma, scaledPower } from "../../bases/integrated";
 import type { Core } from "../../core/core";
+import { tabulate } from "../parts/matrix";
 import { blockPulseColumn } from "../parts/rules";
 
 /** `known + gain s`. */
@@ -39,6 +40,8 @@ export function levelsFrom(first: number): (steps: number) => number[] {
   return (steps) => Array.from({ length: Math.floor(steps - first) + 1 }, (_, n) => n + first);
 }
 
+const BLOCK = 32;
+
 /** Every s so far, and sums over them. */
 export class History {
   private readonly rows;
@@ -57,21 +60,50 @@ export class History {
     this.rows.data.set(s, this.count++ * s.length);
   }
 
-  /** `column[age]` weighs the s of `age` levels ago. */
-  convolved(column: Float64Array): Float64Array {
+  /** `column[age]` weighs the s of `age` levels ago; those before level `from` are left out. */
+  convolved(column: Float64Array, from = 0): Float64Array {
     const { rows, sum, weights, count } = this;
-    for (let k = 0, { data } = weights; k < count; k++) data[k] = column[count - k];
+    for (let k = from, { data } = weights; k < count; k++) data[k] = column[count - k];
+    const { length } = sum;
     this.setup.core.kernels.matvecTransposed(
-      count,
-      sum.length,
+      count - from,
+      length,
       1,
-      rows.address,
-      sum.length,
-      weights.address,
+      rows.at(from * length),
+      length,
+      weights.at(from),
       0,
       sum.address,
     );
     return sum.data.slice();
+  }
+
+  /** The same for a column that serves at every level: the far past of a block of levels is one matrix product. */
+  convolver(column: Float64Array): () => Float64Array {
+    const [{ core }, { length }] = [this.setup, this.sum];
+    const far = core.vector(BLOCK * length);
+    return () => {
+      const [{ count }, into] = [this, this.count % BLOCK];
+      if (into === 0 && count > 0) {
+        core.scoped(() => {
+          const { entries } = tabulate(core, BLOCK, count, (i, k) => column[count + i - k] ?? 0);
+          core.kernels.matmul(
+            BLOCK,
+            length,
+            count,
+            1,
+            entries.address,
+            count,
+            this.rows.address,
+            length,
+            0,
+            far.address,
+            length,
+          );
+        });
+      }
+      return combine([1, this.convolved(column, count - into)], [1, far.data.subarray(into * length)]);
+    };
   }
 }
 
@@ -114,10 +146,11 @@ function integrating(column: (order: number, steps: number, step: number) => Flo
       const { orders, initial, step, steps } = setup;
       const [top, history, zero] = [orders[orders.length - 1], new History(setup), new Float64Array(initial[0].length)];
       const columns = orders.slice(0, -1).map((order) => column(top - order, steps + 1, step));
+      const pasts = columns.map((weights) => history.convolver(weights));
       for (let n = 0.5; ; n++) {
         const forms = columns.map((weights, j): Affine => {
           const taylor = initial.map((z, k) => [k < orders[j] ? 0 : scaledPower(k - orders[j])(n * step), z] as const);
-          return [combine([1, history.convolved(weights)], ...taylor), weights[0]];
+          return [combine([1, pasts[j]()], ...taylor), weights[0]];
         });
         history.push(yield [...forms, [zero, 1]]);
       }
@@ -145,14 +178,15 @@ function linearPieces(memory: (order: number, setup: Setup) => (last: Float64Arr
 function directMemory(order: number, setup: Setup): (last: Float64Array) => Float64Array {
   const [history, power] = [new History(setup), scaledPower(1 - order)];
   const column = new Float64Array(setup.steps + 2).map((_, j) => power((j + 1) * setup.step) - power(j * setup.step));
+  const past = history.convolver(column);
   return (last) => {
     history.push(last);
-    return history.convolved(column);
+    return past();
   };
 }
 
 /** The kernel as a sum of exponentials, by the trapezoidal rule in the logarithm of the rate (Jiang et al. 2017). */
-function exponentialMemory(order: number, { step, steps, initial }: Setup): (last: Float64Array) => Float64Array {
+function exponentialMemory(order: number, { core, step, steps, initial }: Setup): (last: Float64Array) => Float64Array {
   const [spacing, slowest] = [0.4, 1e-8 / steps];
   const scale = (spacing * step ** (1 - order) * Math.sin(Math.PI * order)) / Math.PI;
   const rates = Array.from(
@@ -163,13 +197,16 @@ function exponentialMemory(order: number, { step, steps, initial }: Setup): (las
   const weights = rates.map(
     (z, i) => (scale * z ** order * -Math.expm1(-z)) / z / (i === 0 ? -Math.expm1(-order * spacing) : 1),
   );
-  const states = rates.map(() => new Float64Array(initial[0].length));
+  const [{ kernels }, { length }] = [core, initial[0]];
+  const [states, shares, sum] = [core.vector(rates.length * length), core.upload(weights), core.scratch(length)];
   return (last) => {
-    states.forEach((state, k) => {
-      const decay = Math.exp(-rates[k]);
-      for (let i = 0; i < state.length; i++) state[i] = decay * (state[i] + last[i]);
+    sum.data.set(last);
+    rates.forEach((rate, k) => {
+      kernels.addScaled(length, 1, sum.address, states.at(k * length));
+      kernels.setScaled(length, Math.exp(-rate), states.at(k * length), states.at(k * length));
     });
-    return combine(...states.map((state, k) => [weights[k], state] as const));
+    kernels.matvecTransposed(rates.length, length, 1, states.address, length, shares.address, 0, sum.address);
+    return sum.data.slice();
   };
 }
 

@@ -6,7 +6,7 @@ import { OndeletteError } from "../../errors";
 import { buildChain } from "../../model/chain/build";
 import type { Chain } from "../../model/chain/chain";
 import type { NewtonVerdict } from "../../solvers/newton";
-import { GaveUp, type Start, shown, type Task } from "../../solvers/outcome";
+import { type Start, shown, type Task } from "../../solvers/outcome";
 import { entryOf, tabulate } from "../parts/matrix";
 import { evenEdges } from "../parts/mesh";
 import { failureOf, iterate, type Result, type TrialMaker } from "../parts/run";
@@ -34,7 +34,11 @@ function checkCounts({ conditions, ties, scalarCount }: Chain): void {
 /** Moves the initial values that have no guess so that the polynomial start meets the conditions. */
 function meetConditions(task: Task, stages: Stages, system: Collocation, x: Vector, out: Vector): void {
   const { starts, equations, scalarCount } = stages.chain;
-  const free = starts.flatMap(({ guess }, root) => (guess ? [] : stages.powersOf(stages.valueStage(root))));
+  // A fixed count of steps starts from a constant, as the sources do.
+  const degree = task.settings.iterations === undefined ? Number.POSITIVE_INFINITY : 0;
+  const free = starts
+    .flatMap(({ guess }, root) => (guess ? [] : stages.powersOf(stages.valueStage(root))))
+    .filter(({ exponent }) => exponent <= degree);
   if (free.length === 0 || stages.trials[0].starts) return;
   system.residual(x, out);
   const jacobian = system.jacobian(equations.length);
@@ -90,7 +94,7 @@ async function collocated(task: Task, stages: Stages, start: Start | undefined):
   const plain = x.data.slice();
   let [verdict, newtonSteps] = await iterate(task, system, x);
   const persistent = !system.linear && settings.iterations === undefined && settings.linearization !== "picard";
-  if (persistent && verdict !== "converged") {
+  if (persistent && verdict !== "converged" && (start || !isCausal(chain))) {
     // At a start of zero, equations such as y y' = 1 are singular, and those with log(y) are not finite.
     if (verdict !== "diverged") {
       trials.forEach(({ size }, root) => {
@@ -129,9 +133,9 @@ async function collocated(task: Task, stages: Stages, start: Start | undefined):
   return { ...sizeOf(stages), expansion, coefficients, newtonSteps };
 }
 
-export async function solveOnLine(task: Task, make: TrialMaker): Promise<Result> {
+export async function solveOnLine(task: Task, make: TrialMaker, separate: boolean): Promise<Result> {
   const { core, model, settings } = task;
-  const chain = buildChain(model);
+  const chain = buildChain(model, separate);
   checkCounts(chain);
   const stages = new Stages(core, chain, make);
   const marchable = isCausal(chain) && settings.iterations === undefined && settings.linearization !== "picard";
@@ -145,7 +149,8 @@ export async function solveOnLine(task: Task, make: TrialMaker): Promise<Result>
     return await collocated(task, stages, task.start);
   } catch (error) {
     // Over a long interval no global iteration finds the solution from a constant; a march does.
-    if (!(error instanceof GaveUp) || !marchable) throw error;
+    if (!(error instanceof OndeletteError) || !["no-convergence", "ill-posed"].includes(error.code) || !marchable)
+      throw error;
     const pilot = await marched(
       task,
       new Stages(core, chain, (_, axis) => haarTrial(core, evenEdges(axis, PILOT_CELLS))),
