@@ -80,6 +80,8 @@ export interface SolveOptions extends SchemeOptions {
   modes?: number;
   /** Finds the eigenvalues nearest to this number, in place of the lowest. */
   near?: number;
+  /** For a march in several variables: keeps only what `evaluate` needs at these times, which bounds its memory. */
+  times?: readonly number[];
   /** An earlier solution to start from, in place of `[guess]`. It needs the same unknowns and variables. */
   guess?: Attempt;
   /** With noise: which path to draw. Default 0. */
@@ -164,6 +166,7 @@ export const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
   estimate: ["true or false", (value) => typeof value === "boolean"],
   modes: wholeNumber(1, 500),
   near: ANY_NUMBER,
+  times: ["a list of numbers", (value) => Array.isArray(value) && value.length > 0 && value.every(Number.isFinite)],
   guess: ["a solution", (value) => typeof value === "object" && value !== null && "evaluate" in value],
   seed: wholeNumber(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
   steps: wholeNumber(1, 2 ** 24),

@@ -13,6 +13,7 @@ import { solveLine } from "./solvers/line/solve";
 import { Monitor } from "./solvers/monitor";
 import { GaveUp, type Outcome, type Task } from "./solvers/outcome";
 import { solvePath } from "./solvers/stochastic/path";
+import { solveOnBox } from "./solvers/tensor/solve";
 
 function dispatch(task: Task, targeted: boolean): Promise<Outcome> {
   const { model, settings } = task;
@@ -21,7 +22,7 @@ function dispatch(task: Task, targeted: boolean): Promise<Outcome> {
   if (model.noises.length > 0) return solvePath(task);
   if (needsWeakForm(model)) return solveGalerkin(task);
   if (model.axes.length === 1) return model.eigenvalue === undefined ? solveLine(task) : solveLineModes(task);
-  throw new OndeletteError("unsupported", `Problems in ${model.axes.length} variables are not supported.`);
+  return solveOnBox(task);
 }
 
 /** Solves a problem, to within `options.tol`, or throws an `OndeletteError` that says why not. */

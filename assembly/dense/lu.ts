@@ -129,6 +129,17 @@ export function luFactor(n: i32, a: usize, stride: i32, pivots: usize): i32 {
   return 0;
 }
 
+/** Eliminates the first `count` columns of a packed rows by cols matrix, as luFactor does, leaving the Schur complement. */
+export function luFactorColumns(rows: i32, cols: i32, count: i32, a: usize, pivots: usize): i32 {
+  for (let first = 0; first < count; first += PANEL) {
+    const end = min(count, first + PANEL);
+    const failure = factorPanel(cols, rows, first, end, a, cols, pivots);
+    if (failure !== 0) return failure;
+    if (end < cols) updateRight(rows, first, end, cols, a, cols);
+  }
+  return 0;
+}
+
 function swapEntries(x: usize, i: i32, j: i32): void {
   const kept = get(x, i);
   set(x, i, get(x, j));

@@ -1,0 +1,72 @@
+// A function of several variables as a product of splines.
+import type { Core } from "../core/core";
+import type { Spline } from "./spline";
+import { alongAxes, product } from "./strip";
+import type { TensorBox } from "./tensor-expansion";
+
+export interface Sheet {
+  /** In the order of storage. */
+  readonly splines: readonly Spline[];
+  /** Row-major; it may hold several functions, one after another. */
+  readonly data: Float64Array;
+}
+
+export function sizeOf(splines: readonly Spline[]): number {
+  return product(splines.map(({ size }) => size));
+}
+
+/** The shape of the data, with a first axis for the several functions. */
+function shapeOf({ splines, data }: Sheet): number[] {
+  return [data.length / sizeOf(splines), ...splines.map(({ size }) => size)];
+}
+
+/** The sheet with the given values at the products of its splines' samples. Axes that `keep` picks hold coefficients already. */
+export function fitted(core: Core, splines: readonly Spline[], values: Float64Array, keep?: readonly boolean[]): Sheet {
+  return core.scoped(() => {
+    const array = core.upload(values);
+    splines.forEach((spline, a) => {
+      const inner = sizeOf(splines.slice(a + 1));
+      if (!keep?.[a]) spline.fit(core, values.length / (inner * spline.size), inner, array.address);
+    });
+    return { splines, data: array.data.slice() };
+  });
+}
+
+/** Values at the products of the samples of other splines. */
+export function sampled(core: Core, sheet: Sheet, at: readonly Spline[]): Float64Array {
+  const strips = sheet.splines.map((spline, a) => spline.atSamplesOf(at[a]));
+  return alongAxes(core, [undefined, ...strips], shapeOf(sheet), sheet.data);
+}
+
+/** The interpolant on other splines. */
+export function moved(core: Core, sheet: Sheet, splines: readonly Spline[]): Sheet {
+  const same = splines.map((spline, a) => spline === sheet.splines[a]);
+  if (sheet.data.length === 0 || same.every(Boolean)) return { splines, data: sheet.data };
+  const strips = sheet.splines.map((spline, a) => (same[a] ? undefined : spline.atSamplesOf(splines[a])));
+  return fitted(core, splines, alongAxes(core, [undefined, ...strips], shapeOf(sheet), sheet.data), same);
+}
+
+/** Sheets on the same cells, as Legendre series. */
+export function boxOf(core: Core, sheets: readonly Sheet[]): TensorBox {
+  const axes = sheets[0].splines.map(({ line }, a) => ({
+    variable: line.axis,
+    cells: line.cells,
+    terms: Math.max(...sheets.map(({ splines }) => splines[a].terms)),
+  }));
+  const coefficients = sheets.map((sheet) => {
+    const strips = sheet.splines.map((spline, a) => {
+      const modal = spline.modal();
+      const [{ terms, cells }, own] = [axes[a], spline.terms];
+      if (terms === own) return modal;
+      const rows = cells.length * terms;
+      const entries = new Float64Array(rows * own);
+      for (let c = 0; c < cells.length; c++) {
+        entries.set(modal.entries.subarray(c * own * own, (c + 1) * own * own), c * terms * own);
+      }
+      const firsts = Int32Array.from({ length: rows }, (_, i) => Math.floor(i / terms) * spline.line.p);
+      return { ...modal, rows, entries, firsts };
+    });
+    return alongAxes(core, [undefined, ...strips], shapeOf(sheet), sheet.data);
+  });
+  return { axes, coefficients };
+}

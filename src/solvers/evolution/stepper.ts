@@ -1,0 +1,208 @@
+// One discretisation of an evolution problem: its state, and the solve of one slab of time from that state.
+import { cellBasis } from "../../bases/cell-basis";
+import { legendreValues } from "../../bases/legendre";
+import type { Cell } from "../../bases/mesh";
+import { fitted, moved, type Sheet, sizeOf } from "../../bases/sheet";
+import { type Line, type Spline, splineOn } from "../../bases/spline";
+import { alongAxes, composed, denseStrip, joined, type Strip } from "../../bases/strip";
+import type { Vector } from "../../core/core";
+import { OndeletteError } from "../../errors";
+import type { Expr } from "../../language/expression";
+import { Newton, type NewtonVerdict } from "../newton";
+import type { Task } from "../outcome";
+import type { Layout } from "../tensor/layout";
+import { Network } from "../tensor/network";
+import { atEnd } from "../tensor/sampler";
+import { GridSystem } from "../tensor/system";
+import { Clock } from "./clock";
+import { SheetMemory } from "./memory";
+
+/** An evolution problem, whatever its mesh. */
+export interface Evolution {
+  readonly layout: Layout;
+  readonly time: number;
+  /** For each unknown, its initial value and as many derivatives in time as it needs. */
+  readonly initial: readonly (readonly Expr[])[];
+}
+
+/** From the value at the start, if it counts, and those at q Radau points, to q + 1 Legendre coefficients. */
+function seriesMatrix(q: number, isContinuous: boolean): Strip {
+  const { toModal, leftShape } = cellBasis("radau", q);
+  const matrix = denseStrip(q + 1, q + 1);
+  for (let j = 0; j <= q; j++) {
+    let atStart = j === 0 ? -1 : 0;
+    for (let n = 0; n < q && j > 0; n++) atStart += (-1) ** n * toModal[n * q + j - 1];
+    for (let n = 0; n <= q; n++) {
+      matrix.entries[n * (q + 1) + j] =
+        (n < q && j > 0 ? toModal[n * q + j - 1] : 0) - (isContinuous ? atStart * leftShape[n] : 0);
+    }
+  }
+  return matrix;
+}
+
+/** The equations of a slab on one mesh. */
+interface Grid {
+  readonly clock: Clock;
+  readonly system: GridSystem;
+  readonly newton: Newton;
+  readonly gains: Vector;
+}
+
+export class Stepper {
+  newtonSteps = 0;
+  states: Sheet[] = [];
+  readonly memories = new Map<string, { unknown: number; derivative: number; memory: SheetMemory }>();
+  private grid!: Grid;
+  private width = 0;
+  private hasMoved = false;
+  private readonly series: Strip[];
+
+  constructor(
+    private readonly task: Task,
+    private readonly evolution: Evolution,
+    /** Points in time in a slab; an even number. */
+    readonly q: number,
+    private readonly experience: { rung: number },
+  ) {
+    this.series = evolution.initial.map(({ length }) => seriesMatrix(q, length > 0));
+  }
+
+  get size(): number {
+    return this.grid.system.size;
+  }
+
+  /** The highest order in time, on the last slab. */
+  get order(): number {
+    return this.grid.clock.order;
+  }
+
+  /** For each unknown, the magnitude below which rounding or `atol` takes over. */
+  get floors(): Float64Array {
+    return this.grid.system.floors;
+  }
+
+  /** Carries the state over to a mesh, and builds its equations, which last until the core's memory is released. */
+  enter(lines: readonly Line[]): void {
+    const { core, settings } = this.task;
+    const { layout, time } = this.evolution;
+    const splines = layout.orders.map((orders) => lines.map((line) => splineOn(line, orders[line.axis])));
+    this.states = splines.map((own, u) =>
+      this.hasMoved ? moved(core, this.states[u], own) : this.initialState(u, own),
+    );
+    for (const { unknown, memory } of this.memories.values()) memory.moveTo(splines[unknown]);
+    const { start, end } = layout.model.axes[time];
+    const clock = new Clock(layout, this.q, splines.map(sizeOf), (unknown, derivative) => {
+      const key = `${unknown},${derivative}`;
+      const entry = this.memories.get(key) ?? {
+        unknown,
+        derivative,
+        memory: new SheetMemory(core, this.q, end - start, splines[unknown]),
+      };
+      this.memories.set(key, entry);
+      return entry.memory;
+    });
+    for (let u = 0; u < splines.length; u++) clock.carry(u, layout.orders[u][time]);
+    const system = new GridSystem(new Network(layout, lines, clock), settings, this.experience);
+    this.grid = { clock, system, newton: new Newton(core, system), gains: core.scratch(system.size) };
+    this.width = 0;
+  }
+
+  /** Solves a slab, to an error of `accuracy` times the scales, starting from another stepper's solution of it. */
+  async attempt(
+    cell: Cell,
+    scales: readonly number[],
+    accuracy: number,
+    guide?: Stepper,
+  ): Promise<Sheet[] | NewtonVerdict> {
+    const { core, monitor, settings } = this.task;
+    const { clock, system, newton, gains } = this.grid;
+    const { network } = system;
+    clock.set(cell, this.states);
+    network.retime();
+    system.stale ||= cell.width !== this.width;
+    this.width = cell.width;
+    network.splines.forEach((_, u) => {
+      const { known } = clock.channel(u, 0);
+      system.hints[u] = Math.max(scales[u] ?? 0, core.kernels.maxAbs(known.length, known.address));
+    });
+    system.accuracy = accuracy;
+    gains.data.fill(0);
+    if (guide) {
+      network.splines.forEach((splines, u) => {
+        const { data } = moved(core, guide.gainsAt(u, this.q), splines);
+        gains.data.set(data, network.starts[u]);
+      });
+    }
+    const before = newton.steps;
+    const limits = {
+      tolerance: accuracy,
+      noise: Math.max(0.01 * settings.tol, 1e-12),
+      iterations: 8,
+      leastDamping: 0.1,
+    };
+    const verdict = system.size > 2e4 ? await newton.runWatched(gains, limits, monitor) : newton.run(gains, limits);
+    this.newtonSteps += newton.steps - before;
+    if (verdict !== "converged") {
+      system.stale = true;
+      return verdict;
+    }
+    const inTime = splineOn(
+      { axis: this.evolution.time, cells: [cell], p: this.q + 1, kind: "gauss", periodic: false },
+      0,
+    );
+    return network.splines.map((splines, u) => {
+      const n = sizeOf(splines);
+      const values = joined([this.states[u].data.subarray(0, n), clock.values(u, 0, gains.at(network.starts[u]))]);
+      return {
+        splines: [inTime, ...splines],
+        data: alongAxes(core, [this.series[u], undefined], [this.q + 1, n], values),
+      };
+    });
+  }
+
+  /** Moves the state to the end of the slab that was last solved. */
+  accept(): void {
+    const { clock, system, gains } = this.grid;
+    const valuesOf = (u: number, derivative: number): Float64Array =>
+      clock.values(u, derivative, gains.at(system.network.starts[u]));
+    for (const { unknown, derivative, memory } of this.memories.values())
+      memory.advance(this.width, valuesOf(unknown, derivative));
+    this.states = this.states.map(({ splines, data }, u) => {
+      const n = sizeOf(splines);
+      return { splines, data: joined(Array.from({ length: data.length / n }, (_, k) => valuesOf(u, k).subarray(-n))) };
+    });
+    this.hasMoved = true;
+  }
+
+  /** An unknown with no initial value starts Newton's method from its guess. */
+  private initialState(unknown: number, splines: readonly Spline[]): Sheet {
+    const { layout, time, initial } = this.evolution;
+    const { model, sampler } = layout;
+    const formulas = initial[unknown].length > 0 ? initial[unknown] : [model.guesses[unknown] ?? model.graph.zero];
+    const lattice = new Map([
+      [time, atEnd(model.axes[time], 0)],
+      ...splines.map(({ line, samples }) => [line.axis, samples] as const),
+    ]);
+    const values = joined(sampler.onGrid(formulas, lattice));
+    if (!values.every(Number.isFinite)) {
+      throw new OndeletteError(
+        "ill-posed",
+        `The initial data of ${model.unknowns[unknown]} are not finite everywhere. Correct them.`,
+      );
+    }
+    return fitted(sampler.core, splines, values);
+  }
+
+  /** The gains of the last slab, at the nodes of a slab with `q` points. */
+  private gainsAt(unknown: number, q: number): Sheet {
+    const { system, gains } = this.grid;
+    const { splines, starts } = system.network;
+    const n = sizeOf(splines[unknown]);
+    const shapes = Array.from(cellBasis("radau", q).nodes, (node) =>
+      legendreValues(2 * node - 1, new Float64Array(this.q + 1)),
+    );
+    const matrix = composed(denseStrip(q, this.q + 1, joined(shapes)), this.series[unknown]);
+    const values = joined([new Float64Array(n), gains.data.subarray(starts[unknown], starts[unknown + 1])]);
+    return { splines: splines[unknown], data: alongAxes(this.task.core, [matrix, undefined], [this.q + 1, n], values) };
+  }
+}

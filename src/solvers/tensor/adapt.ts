@@ -1,0 +1,121 @@
+// Refines the meshes of a box until the coefficients say that the error is small, then checks that by a finer solve.
+import { boxOf, type Sheet } from "../../bases/sheet";
+import type { Line } from "../../bases/spline";
+import { product } from "../../bases/strip";
+import type { TensorExpansion } from "../../bases/tensor-expansion";
+import { GaveUp, type Outcome, shown, type Task } from "../outcome";
+import { type Gauge, type Roughness, worstOf } from "./gauge";
+import type { Layout } from "./layout";
+import { checkRoom, finerLines, MOST_UNKNOWNS, pointCount, refined, SLOW_DECAY } from "./meshes";
+
+/** The solution on one grid. */
+export interface Trial {
+  readonly lines: readonly Line[];
+  /** The functions whose error is controlled, and the magnitude that it is relative to. */
+  readonly sheets: readonly Sheet[];
+  readonly scales: readonly number[];
+}
+
+export interface GridProblem<T extends Trial> {
+  readonly layout: Layout;
+  readonly gauge: Gauge;
+  /** The first aim for the error that the coefficients suggest. */
+  readonly target: number;
+  solve(lines: readonly Line[], previous: T | undefined): Promise<T>;
+  /** The relative error of the coarse one. */
+  compare(coarse: T, fine: T): number;
+  outcome(trial: T, errorEstimate: number): Outcome;
+}
+
+const MOST_ROUNDS = 40;
+/** From this size on, a refinement that has no prospect of reaching the tolerance is not tried. */
+const LARGE = 4e4;
+
+export function expansionOf(
+  { core, model }: Task,
+  sheets: readonly Sheet[],
+  scalars: readonly number[],
+): TensorExpansion {
+  return { kind: "tensor", boxes: [boxOf(core, sheets.slice(0, model.unknowns.length))], scalars };
+}
+
+export function cellCount(lines: readonly Line[]): number {
+  return product(lines.map(({ cells }) => cells.length));
+}
+
+/** The worst error in cells that converge so slowly that a few more points would not reveal it. */
+export function lingering(roughness: readonly Roughness[]): number {
+  return worstOf(
+    roughness.map(({ errors, decays }) => ({
+      decays,
+      errors: errors.map((error, c) => (decays[c] > SLOW_DECAY ? error / 2 : 0)),
+    })),
+  );
+}
+
+export function whereWorst({ model }: Layout, lines: readonly Line[], roughness: readonly Roughness[]): string {
+  const places = lines.map(({ axis, cells }, a) => {
+    const { anchor, offset, width } = cells[Math.max(0, roughness[a].errors.indexOf(worstOf([roughness[a]])))];
+    return `${model.axes[axis].name} = ${shown(anchor + offset + width / 2, 3)}`;
+  });
+  return places.join(", ");
+}
+
+/** Refines until the coefficients meet the target, or until that is hopeless. */
+export async function resolve<T extends Trial>(
+  problem: GridProblem<T>,
+  start: readonly Line[],
+  target: number,
+  previous?: T,
+): Promise<{ trial: T; roughness: Roughness[] }> {
+  const history: { size: number; worst: number }[] = [];
+  for (let lines = start, trial = previous; ; ) {
+    checkRoom(problem.layout, lines);
+    trial = await problem.solve(lines, trial);
+    const roughness = problem.gauge.roughness(trial.sheets, trial.scales);
+    const [size, worst] = [pointCount(lines), worstOf(roughness)];
+    const before = history.at(-3);
+    history.push({ size, worst });
+    const next = refined(lines, roughness, target);
+    const rate = before ? Math.log(before.worst / worst) / Math.log(size / before.size) : Number.POSITIVE_INFINITY;
+    const isHopeless = size > LARGE && !(rate > 0 && size * (worst / target) ** (1 / rate) < MOST_UNKNOWNS);
+    if (isHopeless || history.length > MOST_ROUNDS || next.every((line, a) => line === lines[a]))
+      return { trial, roughness };
+    lines = next;
+  }
+}
+
+export async function adapt<T extends Trial>(
+  task: Task,
+  problem: GridProblem<T>,
+  start: readonly Line[],
+  first?: T,
+): Promise<Outcome> {
+  const { tol } = task.settings;
+  let [lines, previous, target] = [start, first, problem.target];
+  const estimates: number[] = [];
+  for (;;) {
+    const { trial, roughness } = await resolve(problem, lines, target, previous);
+    const worst = worstOf(roughness);
+    const fine = await problem.solve(finerLines(trial.lines), trial);
+    const estimate = Math.max(problem.compare(trial, fine), (lingering(roughness) * 0.3 * tol) / problem.target, 1e-15);
+    const isStuck =
+      worst > target || estimates.length > 5 || estimate > 0.5 * (estimates.at(-2) ?? Number.POSITIVE_INFINITY);
+    if (estimate <= (isStuck ? tol : tol / 2)) return problem.outcome(fine, estimate);
+    if (isStuck || Number.isNaN(estimate)) {
+      const cause =
+        worst > Math.max(target, 1e-12)
+          ? `The solution is too rough near ${whereWorst(problem.layout, trial.lines, roughness)}, as where data jump across a curve. Smooth the data, or loosen tol.`
+          : "Finer meshes do not agree better: the problem magnifies rounding, or has no unique solution. Check the conditions, or loosen tol.";
+      throw new GaveUp(
+        `The error stays near ${shown(estimate, 2)}, above tol. ${cause}`,
+        problem.outcome(fine, estimate),
+      );
+    }
+    estimates.push(estimate);
+    target = Math.max(1e-14, Math.min(target, worst) * Math.min(0.3, Math.max(1e-3, tol / (5 * estimate))));
+    const next = refined(trial.lines, roughness, target);
+    lines = next.some((line, a) => line !== trial.lines[a]) ? next : finerLines(fine.lines);
+    previous = fine;
+  }
+}

@@ -1,0 +1,228 @@
+// Fast diagonalisation (Lynch, Rice and Thomas 1964): in the eigenfunctions of each axis a separable operator falls into
+// one small system for each mode, which couples the unknowns and the nodes in time. Any other operator is replaced by
+// its averages along the axes, and this then serves as a preconditioner.
+import { addRow, applyStrips, product } from "../../bases/strip";
+import type { Integers, Vector } from "../../core/core";
+import { type AxisModes, axisModes, symbolOf, type Weighted } from "./axis-modes";
+import type { Network } from "./network";
+import type { Slot } from "./orders";
+import { meanOf, orderOf, type Preconditioner, type Term } from "./terms";
+
+export class Diagonal implements Preconditioner {
+  readonly direct = false;
+  private readonly layers: number;
+  /** Nodes along each axis. */
+  private readonly counts: number[];
+  /** By unknown, then axis. */
+  private readonly modes: (AxisModes | undefined)[][];
+  /** For each condition, the factor of its highest derivative. */
+  private readonly leads = new Map<Slot, number>();
+  private readonly factors: Vector;
+  private readonly pivots: Integers;
+  private readonly symbols = new Map<string, Float64Array>();
+
+  static suits({ layout }: Network): boolean {
+    return layout.matched && layout.blocks.every(({ slots, carrier }) => carrier || slots.length === 0);
+  }
+
+  /** The network must have been linearised. */
+  constructor(
+    private readonly network: Network,
+    private readonly terms: readonly Term[],
+  ) {
+    const { core, lines, slab, splines } = network;
+    this.layers = slab?.size ?? 1;
+    this.counts = lines.map(({ cells, p }) => cells.length * p);
+    const known = new Map<string, AxisModes | undefined>();
+    this.modes = splines.map((own, unknown) =>
+      own.map((spline, a) => {
+        const conditions = this.slotsOf(unknown, a).map((slot) => this.functional(slot, a));
+        const parts = this.partsAlong(unknown, a);
+        const unit = parts[0]?.profile.find(Boolean) ?? 1;
+        const rounded = (values: Float64Array, scale = 1): string =>
+          Array.from(values, (value) => (value / scale).toPrecision(6)).join();
+        const mesh = [spline.order, spline.line.p, spline.line.kind, spline.line.cells.map(({ width }) => width)];
+        const key = `${mesh};${conditions.map((row) => rounded(row))};${parts.map(({ strip, profile }) => [strip.entries[1], rounded(profile, unit)])}`;
+        if (!known.has(key)) known.set(key, axisModes(network, spline, conditions, parts));
+        return known.get(key);
+      }),
+    );
+    const n = splines.length * this.layers;
+    this.factors = core.scratch(product(this.counts) * n * n);
+    this.pivots = core.integers(n > 1 ? product(this.counts) * n : 0);
+  }
+
+  factor(): boolean {
+    const { network, layers, counts } = this;
+    const { core, layout } = network;
+    if (this.modes.flat().includes(undefined)) return false;
+    const [count, n] = [product(counts), this.modes.length * layers];
+    const groups = new Map<string, { term: Term; row: number; parts: Float64Array[][] }>();
+    const channels = [...new Set(this.terms.map(({ channel }) => channel))];
+    this.terms.forEach((term, t) => {
+      const { unknown: row, slots } = layout.blocks[term.block];
+      const modes = this.modes[term.unknown] as AxisModes[];
+      if (slots.length > 0 || modes.some((own, a) => own !== this.modes[row][a])) return;
+      const key = `${row},${term.unknown},${channels.indexOf(term.channel)}`;
+      const carrier = Math.max(
+        0,
+        term.factors.findIndex(({ derivative }) => derivative !== 0),
+      );
+      const parts = term.strips.map((strip, a) => {
+        if (term.factors[a].derivative === 0 && (a !== carrier || term.coefficient.length === 1)) {
+          return new Float64Array(counts[a]).fill(a === carrier ? meanOf(term) : 1);
+        }
+        if (a === carrier && term.coefficient.length > 1)
+          return symbolOf(network, modes[a], { strip, profile: this.profile(term, a) });
+        const unit =
+          this.symbols.get(`${t},${a}`) ??
+          symbolOf(network, modes[a], { strip, profile: new Float64Array(counts[a]).fill(1) });
+        this.symbols.set(`${t},${a}`, unit);
+        return a === carrier ? unit.map((value) => value * term.coefficient.data[0]) : unit;
+      });
+      groups.set(key, { term, row, parts: [...(groups.get(key)?.parts ?? []), parts] });
+    });
+    return core.scoped(() => {
+      const [symbols, blocks] = [core.vector(groups.size * count), core.vector(groups.size * n * n)];
+      [...groups.values()].forEach(({ term, row, parts }, g) => {
+        const matrix = term.channel?.matrix?.entries.data;
+        for (let i = 0; i < layers; i++) {
+          for (let j = 0; j < layers; j++) {
+            blocks.data[g * n * n + (row * layers + i) * n + term.unknown * layers + j] =
+              matrix?.[i * layers + j] ?? Number(i === j);
+          }
+        }
+        for (const vectors of parts) addOuterProduct(vectors, 1, symbols.data, g * count);
+      });
+      return Boolean(
+        core.kernels.modesFactor(
+          count,
+          n,
+          groups.size,
+          symbols.address,
+          blocks.address,
+          this.factors.address,
+          this.pivots.address,
+        ),
+      );
+    });
+  }
+
+  /** First a function that meets the conditions, then the rest in the modes. */
+  solve(residual: Vector): void {
+    const { network, layers, counts } = this;
+    const { core, layout, rows, starts, splines, size } = network;
+    const { kernels } = core;
+    const mark = core.mark();
+    const [lifted, work] = [core.vector(size), core.vector(size)];
+    const along = (u: number, part: keyof AxisModes, shape: readonly number[], x: number, y: number): void =>
+      applyStrips(core, [undefined, ...this.modes[u].map((modes) => modes?.[part])], [layers, ...shape], x, y);
+    if (layout.blocks.length > splines.length) {
+      for (let block = splines.length; block < layout.blocks.length; block++)
+        this.scatter(block, residual.data, work.data);
+      splines.forEach((own, u) => {
+        along(
+          u,
+          "lift",
+          own.map((spline) => spline.size),
+          work.at(starts[u]),
+          lifted.at(starts[u]),
+        );
+      });
+      network.differentiate(lifted, work);
+      kernels.addScaled(size, -1, work.address, residual.address);
+    }
+    const each = rows[0].size;
+    for (let e = 0; e < splines.length; e++) {
+      const { unknown } = layout.blocks[e];
+      along(unknown, "analysis", counts, residual.at(rows[e].start), work.at(unknown * each));
+    }
+    const n = splines.length * layers;
+    kernels.modesSolve(
+      each / layers,
+      n,
+      this.factors.address,
+      this.pivots.address,
+      work.address,
+      core.scratch(n).address,
+    );
+    for (let u = 0; u < splines.length; u++) along(u, "synthesis", counts, work.at(u * each), residual.at(starts[u]));
+    kernels.addScaled(starts[splines.length], 1, lifted.address, residual.address);
+    core.release(mark);
+  }
+
+  private slotsOf(unknown: number, a: number): Slot[] {
+    const { layout } = this.network;
+    return layout.slots[layout.space[a]].filter((slot) => slot.unknown === unknown);
+  }
+
+  /** A condition as a row along its own axis, without what it says of other axes and unknowns. */
+  private functional(slot: Slot, a: number): Float64Array {
+    const block = this.network.layout.blocks.findIndex(({ carrier }) => carrier === slot);
+    const own = this.terms.filter(
+      (term) =>
+        term.block === block &&
+        term.unknown === slot.unknown &&
+        !term.channel?.matrix &&
+        term.factors.every(({ derivative }, b) => b === a || derivative === 0),
+    );
+    const leading = own.find(({ factors }) => factors[a].derivative === slot.order);
+    const lead = (leading && meanOf(leading)) || 1;
+    this.leads.set(slot, lead);
+    const row = new Float64Array(this.network.splines[slot.unknown][a].size);
+    for (const term of own) addRow(term.strips[a], 0, meanOf(term) / lead, row, 0);
+    return row;
+  }
+
+  private partsAlong(unknown: number, a: number): Weighted[] {
+    const block = this.network.layout.blocks.findIndex((one) => one.unknown === unknown);
+    return this.terms
+      .filter(
+        (term) =>
+          term.block === block &&
+          term.unknown === unknown &&
+          term.factors.every(({ derivative }, b) => (b === a) === (derivative !== 0)),
+      )
+      .sort((one, other) => orderOf(other) - orderOf(one))
+      .map((term) => ({ strip: term.strips[a], profile: this.profile(term, a) }));
+  }
+
+  /** The mean of a term's coefficient at each node of an axis. */
+  private profile(term: Term, a: number): Float64Array {
+    const { data } = term.coefficient;
+    const [n, inner] = [this.counts[a], product(this.counts.slice(a + 1))];
+    const profile = new Float64Array(n);
+    if (data.length === 1) return profile.fill(data[0]);
+    for (let k = 0; k < data.length; )
+      for (let i = 0; i < n; i++) for (let j = 0; j < inner; j++) profile[i] += data[k++];
+    return profile.map((sum) => (sum * n) / data.length);
+  }
+
+  /** Puts a block of conditions in its unknown's array, where along each axis the conditions follow the nodes. */
+  private scatter(block: number, residual: Float64Array, target: Float64Array): void {
+    const { layout, rows, starts, splines } = this.network;
+    const { unknown, slots, carrier } = layout.blocks[block];
+    const scale = 1 / (this.leads.get(carrier as Slot) as number);
+    const places = layout.space.map((_, a) => this.slotsOf(unknown, a).findIndex((slot) => slots.includes(slot)));
+    let source = rows[block].start;
+    const fill = (a: number, index: number): void => {
+      if (a === places.length) target[starts[unknown] + index] = scale * residual[source++];
+      else if (places[a] >= 0) fill(a + 1, index * splines[unknown][a].size + this.counts[a] + places[a]);
+      else for (let i = 0; i < this.counts[a]; i++) fill(a + 1, index * splines[unknown][a].size + i);
+    };
+    for (let layer = 0; layer < this.layers; layer++) fill(0, layer);
+  }
+}
+
+function addOuterProduct(
+  [first, ...rest]: readonly Float64Array[],
+  factor: number,
+  target: Float64Array,
+  start: number,
+): void {
+  const inner = product(rest.map(({ length }) => length));
+  for (let i = 0; i < first.length; i++) {
+    if (rest.length === 0) target[start + i] += factor * first[i];
+    else addOuterProduct(rest, factor * first[i], target, start + i * inner);
+  }
+}

@@ -1,0 +1,167 @@
+// Direct elimination of the terms of a Jacobian, cell by cell. In a march, each unknown has `depth` layers in time.
+import { type LoadedStrip, product, type Strip } from "../../bases/strip";
+import type { Integers, Vector } from "../../core/core";
+import { dissect, type Fronts, type Leaf } from "./fronts";
+import type { Network } from "./network";
+import type { Term } from "./terms";
+
+/** The first index and the count along each axis. */
+type Box = (readonly [first: number, count: number])[];
+
+function visit(
+  box: Box,
+  shape: readonly number[],
+  start: number,
+  each: (index: number) => void,
+  axis = 0,
+  index = 0,
+): void {
+  const [first, count] = box[axis];
+  for (let i = first; i < first + count; i++) {
+    const next = index * shape[axis] + (i % shape[axis]);
+    if (axis === box.length - 1) each(start + next);
+    else visit(box, shape, start, each, axis + 1, next);
+  }
+}
+
+/** The columns that some rows of a strip reach. */
+function reach({ rows, cols, width, firsts }: Strip, [first, count]: Box[number]): Box[number] {
+  const own = rows === 1 ? firsts : firsts.subarray(first, first + count);
+  const low = Math.min(...own);
+  return [low, Math.min(cols, Math.max(...own) + width - low)];
+}
+
+export class Frontal {
+  private readonly fronts: Fronts | undefined;
+  /** For each leaf, the terms to add: where each is described, where its box is, and its first row in the leaf. */
+  private readonly jobs: { term: number; box: number; row: number }[][] = [];
+  private readonly words: Integers;
+  private readonly table: Integers;
+  private readonly places: Integers;
+  private readonly factors: Vector[];
+  private readonly work: Vector;
+
+  /**
+   * `inTime` gives each term's matrix on the layers, whose entries may change between factorisations. With fewer layers
+   * than the slab has nodes, coefficients are taken at its middle. `copies` factorisations can be held at once.
+   */
+  constructor(
+    private readonly network: Network,
+    terms: readonly Term[],
+    depth: number,
+    inTime: (term: Term) => LoadedStrip | undefined,
+    copies = 1,
+  ) {
+    const { core, layout, lines, slab } = network;
+    const layers = slab?.size ?? 1;
+    const shapes = layout.blocks.map(({ home }) => [
+      depth,
+      ...lines.map(({ axis, cells, p }) => (home[axis] === undefined ? cells.length * p : 1)),
+    ]);
+    const starts = network.starts.map((start) => (start / layers) * depth);
+    const identity = network.load({
+      rows: depth,
+      cols: depth,
+      width: 1,
+      firsts: Int32Array.from({ length: depth }, (_, i) => i),
+      entries: new Float64Array(depth).fill(1),
+      partner: 0,
+    });
+
+    // The first words are room for the kernel's row index.
+    const words = shapes[0].slice();
+    const described = terms.map((term) => {
+      const { coefficient, block } = term;
+      const varies = coefficient.length > 1;
+      const layer = coefficient.length / layers;
+      const place =
+        words.push(starts[term.unknown], coefficient.at(varies && depth < layers ? layer * (layers >> 1) : 0)) - 2;
+      [inTime(term) ?? identity, ...term.strips.map((strip) => network.load(strip))].forEach(
+        ({ strip, firsts, entries }, a) => {
+          const step = varies && (a > 0 || depth === layers) ? product(shapes[block].slice(a + 1)) : 0;
+          words.push(strip.cols, strip.width, firsts.address, entries.address, Number(strip.rows > 1), step);
+        },
+      );
+      return place;
+    });
+
+    const cells = lines.map((line) => line.cells.length);
+    const size = starts[starts.length - 1];
+    const seen = new Int32Array(size).fill(-1);
+    const termsByBlock = layout.blocks.map((_, block) => terms.flatMap((term, t) => (term.block === block ? [t] : [])));
+    const leaves = Array.from({ length: product(cells) }, (_, leaf): Leaf => {
+      const cell = cells.map((count, a) => Math.floor(leaf / product(cells.slice(a + 1))) % count);
+      const [rows, columns]: number[][] = [[], []];
+      const visited = new Set<string>();
+      this.jobs.push([]);
+      layout.blocks.forEach(({ home }, block) => {
+        if (lines.some(({ axis }, a) => home[axis] !== undefined && cell[a] !== home[axis] * (cells[a] - 1))) return;
+        const box: Box = [
+          [0, depth],
+          ...lines.map(({ axis, p }, a) =>
+            home[axis] === undefined ? ([cell[a] * p, p] as const) : ([0, 1] as const),
+          ),
+        ];
+        const place = words.push(...box.flat()) - 2 * box.length;
+        for (const t of termsByBlock[block]) {
+          const { unknown, strips } = terms[t];
+          this.jobs[leaf].push({ term: described[t], box: place, row: rows.length });
+          const reached: Box = [box[0], ...strips.map((strip, a) => reach(strip, box[a + 1]))];
+          const key = `${unknown}:${reached}`;
+          if (visited.has(key)) continue;
+          visited.add(key);
+          visit(reached, [depth, ...strips.map(({ cols }) => cols)], starts[unknown], (column) => {
+            if (seen[column] !== leaf) columns.push(column);
+            seen[column] = leaf;
+          });
+        }
+        visit(box, shapes[block], (network.rows[block].start / layers) * depth, (row) => rows.push(row));
+      });
+      return { rows, columns };
+    });
+
+    this.fronts = seen.includes(-1) ? undefined : dissect(leaves, cells, size);
+    const storage = this.fronts?.storage ?? 0;
+    const all = core.scratch(copies * storage);
+    this.factors = Array.from({ length: copies }, (_, copy) => all.part(copy * storage, storage));
+    this.words = core.integers(words);
+    this.table = core.integers(this.fronts?.table ?? 0);
+    this.places = core.integers(size);
+    this.work = core.scratch(this.fronts?.work ?? 0);
+  }
+
+  factor(copy = 0): boolean {
+    const { kernels } = this.network.core;
+    const { words, table, places, fronts } = this;
+    const factors = this.factors[copy];
+    const axes = this.network.lines.length + 1;
+    factors.data.fill(0);
+    for (const { place, leaf, matrix, cols } of fronts?.order ?? []) {
+      if (leaf >= 0) kernels.placeColumns(table.address, place, places.address);
+      for (const { term, box, row } of this.jobs[leaf] ?? []) {
+        kernels.addTerm(
+          axes,
+          words.at(term),
+          words.at(box),
+          words.address,
+          places.address,
+          cols,
+          factors.at(matrix + row * cols),
+        );
+      }
+      if (!kernels.factorFront(table.address, place, factors.address)) return false;
+    }
+    return fronts !== undefined;
+  }
+
+  solve(residual: Vector, copy = 0): void {
+    const count = this.fronts?.order.length ?? 0;
+    this.network.core.kernels.solveFronts(
+      count,
+      this.table.address,
+      this.factors[copy].address,
+      this.work.address,
+      residual.address,
+    );
+  }
+}

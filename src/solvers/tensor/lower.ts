@@ -1,0 +1,240 @@
+// Rewrites a model into the few forms that a tensor grid computes: derivatives of unknowns, and integrals along one
+// axis, from which every factor that does not vary along it has been taken out.
+import { OndeletteError } from "../../errors";
+import { affineForm } from "../../language/affine";
+import { repeatedDerivative } from "../../language/calculus";
+import {
+  dependsOn,
+  type Expr,
+  type Field,
+  type Integral,
+  nodesOf,
+  type Operator,
+  type Variable,
+} from "../../language/expression";
+import type { Graph } from "../../language/graph";
+import { type Rewriter, rewriter, substitute, valueAt } from "../../language/rewrite";
+import { productOf, productsOf } from "../../language/terms";
+import { fieldsOf } from "../../model/faces";
+import type { Model, Statement } from "../../model/model";
+import { operatorsAsIntegrals, startTerm } from "../../model/operators";
+import { evenly, type Sampler } from "./sampler";
+
+export function unsupported(what: string, cure: string): OndeletteError {
+  return new OndeletteError("unsupported", `In several variables, ${what} is not supported. ${cure}`);
+}
+
+export function localField({ graph, axes }: Model, unknown: number, axis = -1, order = 0): Field {
+  return graph.field(
+    unknown,
+    axes.map((_, a) => (a === axis ? order : 0)),
+    axes.map(({ variable }) => variable),
+  );
+}
+
+export function rewritten(model: Model, rewrite: Rewriter): Model {
+  const apply = <T extends Statement>(statement: T): T => ({ ...statement, residual: rewrite(statement.residual) });
+  return { ...model, equations: model.equations.map(apply), conditions: model.conditions.map(apply) };
+}
+
+/** The derivative of a formula that a field stands for, at the field's place. */
+export function inPlaceOf({ graph, axes }: Model, field: Field, formula: Expr): Expr {
+  const derived = axes.reduce(
+    (result, { variable }, a) => repeatedDerivative(graph, result, variable, field.orders[a]),
+    formula,
+  );
+  return substitute(graph, derived, new Map(axes.map(({ variable }, a) => [variable, field.at[a]])));
+}
+
+/** The axis along which the variable of an integral runs. */
+export function axisOf({ body, variable }: Integral): number {
+  const parts = nodesOf([body]).filter((node) => node.hasUnknown && dependsOn(node, variable));
+  for (const node of parts) {
+    if (node.kind === "field") return node.at.findIndex((at) => dependsOn(at, variable));
+    if (node.kind === "operator") return node.axis.index;
+    if (node.kind === "integral") return axisOf(node);
+  }
+  throw unsupported("an integral that is not linear in an unknown constant", "Integrate that part by hand.");
+}
+
+/** A linear operation on each product in `body`, with the factors that do not depend on the variable left outside. */
+function separated(
+  graph: Graph,
+  body: Expr,
+  variable: Variable,
+  partner: number,
+  operate: (inner: Expr) => Expr,
+): Expr {
+  const open = (node: Expr): boolean =>
+    dependsOn(node, variable) &&
+    (node.hasUnknown ||
+      node.free.some(
+        (index) => index !== variable.index && (index !== partner || (node.kind === "call" && node.name === "mul")),
+      ));
+  return graph.sum(
+    productsOf(graph, body, open).map((factors) => {
+      const [inner, outer] = [true, false].map((inside) =>
+        factors.filter((factor) => dependsOn(factor, variable) === inside),
+      );
+      return graph.mul(productOf(graph, outer), operate(productOf(graph, inner)));
+    }),
+  );
+}
+
+/** Where the unknowns are all taken at one affine function of the variable, as in u(t - s), makes that the variable. */
+function straightened(graph: Graph, node: Integral): Expr {
+  const { variable } = node;
+  const places = new Set(fieldsOf(node.body).flatMap(({ at }) => at.filter((place) => dependsOn(place, variable))));
+  const [place] = places;
+  const slope = places.size === 1 && place !== variable ? affineForm(place)?.slopes.get(variable) : undefined;
+  if (!slope) return node;
+  const fresh = graph.newVariable(variable.name);
+  const old = graph.scale(1 / slope, graph.sub(fresh, valueAt(graph, place, variable, graph.zero)));
+  const renamed = rewriter(graph, (part) => (part === place ? fresh : undefined))(node.body);
+  const [from, to] = [node.from, node.to].map((limit) => valueAt(graph, place, variable, limit));
+  return graph.integral(graph.scale(1 / slope, valueAt(graph, renamed, variable, old)), fresh, from, to);
+}
+
+function mayJump(body: Expr, variable: Variable): boolean {
+  return nodesOf([body]).some(
+    (part) =>
+      part.kind === "call" && ["select", "sign", "floor"].includes(part.name) && dependsOn(part.args[0], variable),
+  );
+}
+
+/** The whole number of derivatives in an order, which may vary. */
+function wholeOrder(sampler: Sampler, { order, axis }: Operator): number {
+  const orders = sampler.onGrid([order], new Map([[axis.index, evenly(sampler.model.axes[axis.index], 64)]]))[0];
+  const whole = Math.ceil(Math.max(...orders));
+  if (Math.min(...orders) >= whole - 1) return whole;
+  throw unsupported("an order that passes a whole number", "Keep it between two whole numbers.");
+}
+
+/** A flux that jumps, under a whole derivative, becomes an unknown of its own, after those of the user. */
+export function lowered(model: Model, sampler: Sampler): Model {
+  const { graph, axes } = model;
+  const writeOut = operatorsAsIntegrals(graph, axes);
+  const fluxes: Expr[] = [];
+
+  const integrate = (node: Operator, body: Expr, order: Expr): Expr =>
+    separated(graph, body, node.axis, -1, (inner) => {
+      const operator = graph.operator("integral", inner, node.axis, order, node.at);
+      return inner.hasUnknown ? operator : writeOut(operator);
+    });
+
+  const lowerOperator = (node: Operator, lower: Rewriter): Expr => {
+    const { body, axis, order, at } = node;
+    if (order.hasUnknown || order.free.some((index) => index !== axis.index)) {
+      throw unsupported(
+        "an order that depends on an unknown or on another variable",
+        `Let it depend on ${axis.name} alone.`,
+      );
+    }
+    if (node.operator === "integral") return integrate(node, lower(body), order);
+    const whole = wholeOrder(sampler, node);
+    const isWhole = order === graph.literal(whole);
+    if (isWhole && body.kind === "operator" && body.axis === axis && body.at === axis) {
+      const inner = lower(body);
+      if (inner.kind === "operator") {
+        return lower(graph.operator("riemannLiouville", inner.body, axis, graph.sub(order, inner.order), at));
+      }
+    }
+    const derived = (count: number): Expr => repeatedDerivative(graph, body, axis, count);
+    const nested = nodesOf([body]).some((part) => part.kind === "operator" && part.axis === axis);
+    if (mayJump(body, axis) || nested) {
+      if (!isWhole)
+        throw unsupported("a fractional derivative of a jump or of another one", "Make the inner part an unknown.");
+      const flux = lower(body);
+      if (!fluxes.includes(flux)) fluxes.push(flux);
+      return valueAt(
+        graph,
+        localField(model, model.unknowns.length + fluxes.indexOf(flux), axis.index, whole),
+        axis,
+        at,
+      );
+    }
+    if (isWhole) return lower(valueAt(graph, derived(whole), axis, at));
+    const terms = [integrate(node, lower(derived(whole)), graph.sub(graph.literal(whole), order))];
+    const start = graph.literal(axes[axis.index].start);
+    for (let k = 0; k < whole && node.operator === "riemannLiouville"; k++) {
+      terms.push(startTerm(graph, lower(valueAt(graph, derived(k), axis, start)), k, graph.sub(at, start), order));
+    }
+    return graph.sum(terms);
+  };
+
+  const lower = rewriter(graph, (node, rewrite) => {
+    if (!node.hasUnknown) return writeOut(node);
+    if (node.kind === "operator") return lowerOperator(node, rewrite);
+    if (node.kind === "integral") {
+      const straight = straightened(graph, node) as Integral;
+      const { body, variable, from, to } = straight;
+      const isMoving = fieldsOf(body).some((field) => dependsOn(field, variable));
+      return separated(graph, rewrite(body), variable, isMoving ? axisOf(straight) : -1, (inner) =>
+        graph.integral(inner, variable, from, to),
+      );
+    }
+    const history = node.kind === "field" && model.histories[node.unknown];
+    if (node.kind !== "field" || !history) return undefined;
+    const axis = node.at.findIndex((at) => at.kind === "call");
+    if (axis < 0) return node;
+    const start = graph.literal(axes[axis].start);
+    const within = node.at.map((at, a) => (a === axis ? graph.call("max", at, start) : at));
+    const isEarly = graph.call("less", node.at[axis], start);
+    return graph.call(
+      "select",
+      isEarly,
+      inPlaceOf(model, node, history),
+      graph.field(node.unknown, node.orders, within),
+    );
+  });
+
+  const result = rewritten(model, lower);
+  return withUnknowns(
+    result,
+    fluxes.map((flux) => ["a flux", flux]),
+  );
+}
+
+/** Adds unknowns, each equal to an expression. */
+function withUnknowns(model: Model, added: readonly (readonly [name: string, value: Expr])[]): Model {
+  const equations = added.map(([name, value], k) => ({
+    residual: model.graph.sub(localField(model, model.unknowns.length + k), value),
+    text: name,
+  }));
+  return {
+    ...model,
+    unknowns: [...model.unknowns, ...added.map(([name]) => name)],
+    equations: [...model.equations, ...equations],
+  };
+}
+
+/** Makes the time derivative of these unknowns an unknown: collocation of a stiff second-order equation is unstable. */
+export function firstOrderIn(model: Model, time: number, unknowns: readonly number[]): Model {
+  const { graph } = model;
+  const reduce = rewriter(graph, (node) => {
+    if (node.kind !== "field" || node.orders[time] === 0 || !unknowns.includes(node.unknown)) return undefined;
+    const orders = node.orders.map((order, a) => order - (a === time ? 1 : 0));
+    return graph.field(model.unknowns.length + unknowns.indexOf(node.unknown), orders, node.at);
+  });
+  return withUnknowns(
+    rewritten(model, reduce),
+    unknowns.map((u) => [`the rate of ${model.unknowns[u]}`, localField(model, u, time, 1)]),
+  );
+}
+
+/** The same problem in minus one of its variables, which turns final values into initial ones. */
+export function mirrored(model: Model, axis: number): Model {
+  const { graph } = model;
+  const { variable, start, end } = model.axes[axis];
+  const flip = rewriter(graph, (node, rewrite) => {
+    if (node === variable) return graph.neg(node);
+    if (node.kind !== "field") return undefined;
+    const at = node.at.map((place, a) => (a === axis ? graph.neg(rewrite(place)) : rewrite(place)));
+    return graph.scale((-1) ** node.orders[axis], graph.field(node.unknown, node.orders, at));
+  });
+  return {
+    ...rewritten(model, flip),
+    axes: model.axes.map((old, a) => (a === axis ? { ...old, start: -end, end: -start } : old)),
+    guesses: model.guesses.map((guess) => guess && flip(guess)),
+  };
+}

@@ -1,0 +1,82 @@
+// How the mesh of each axis starts, and how it is refined.
+import { type Cell, graded, halves, touchesAnchor } from "../../bases/mesh";
+import type { Line } from "../../bases/spline";
+import { product } from "../../bases/strip";
+import { OndeletteError } from "../../errors";
+import { type Roughness, worstOf } from "./gauge";
+import type { Layout } from "./layout";
+
+/** Coefficients that decay more slowly than this point to a singularity or to a layer that is not resolved. */
+export const SLOW_DECAY = 0.25;
+const HIGHEST_DEGREE = 16;
+/** What fits in the core's memory, with the vectors of Newton's method and of GMRES. */
+export const MOST_UNKNOWNS = 5e6;
+const MOST_POINTS_ON_AXIS = 6000;
+
+export function startingLines(
+  { space, faces, orders, time }: Layout,
+  cells: readonly (readonly Cell[])[],
+  tol: number,
+): Line[] {
+  const p = (space.length === 1 ? 10 : 8) + (tol < 1e-7 && space.length < 3 ? 2 : tol > 1e-4 ? -2 : 0);
+  return space.map((axis) => ({
+    axis,
+    cells: cells[axis],
+    p: Math.max(p, ...orders.map((own) => own[axis] + 2)),
+    kind: time === undefined && faces.causal.includes(axis) ? "radau" : "gauss",
+    periodic: faces.periodic[axis],
+  }));
+}
+
+/** The same cells with more points, for the second solve. */
+export function finerLines(lines: readonly Line[]): Line[] {
+  return lines.map((line) => ({ ...line, p: line.p + (lines.length === 1 ? 3 : 2) }));
+}
+
+export function pointCount(lines: readonly Line[]): number {
+  return product(lines.map(({ cells, p }) => cells.length * p));
+}
+
+/** Throws if the second solve on these lines, with so many layers in time, would not fit. */
+export function checkRoom({ model }: Layout, lines: readonly Line[], layers = 1): void {
+  const counts = finerLines(lines).map(({ cells, p }) => cells.length * p);
+  if (product(counts) * layers * model.unknowns.length <= MOST_UNKNOWNS && Math.max(...counts) <= MOST_POINTS_ON_AXIS)
+    return;
+  const grid = counts.map((count, a) => `${count} points in ${model.axes[lines[a].axis].name}`).join(" by ");
+  throw new OndeletteError(
+    "limit",
+    `Resolving this problem takes at least ${grid}, which is too large for memory. Use a smaller domain, smoother data or a looser tol.`,
+  );
+}
+
+function isDivisible({ anchor, offset, width }: Cell, length: number): boolean {
+  return width > 1e-13 * length && width > 1e-10 * Math.abs(offset) && Number.isFinite(anchor);
+}
+
+function refinedLine(line: Line, { errors, decays }: Roughness, threshold: number, target: number): Line {
+  const { cells, p } = line;
+  const length = cells.reduce((sum, { width }) => sum + width, 0);
+  const rough = cells.map((cell, c) => errors[c] > threshold && isDivisible(cell, length));
+  const count = rough.filter(Boolean).length;
+  if (count === 0) return line;
+  // More points in every cell do more for a smooth function than more cells.
+  const gains = cells.every((_, c) => !rough[c] || errors[c] * decays[c] ** ((HIGHEST_DEGREE - p) / 2) < target);
+  if (2 * count >= cells.length && p < HIGHEST_DEGREE && gains) {
+    const steps = Math.max(...cells.map((_, c) => (rough[c] ? Math.log(target / errors[c]) / Math.log(decays[c]) : 0)));
+    return { ...line, p: Math.min(HIGHEST_DEGREE, p + 2 * Math.max(1, Math.ceil(steps))) };
+  }
+  const parts = cells.flatMap((cell, c) => {
+    if (!rough[c]) return cell;
+    const inward = errors[cell.offset === 0 ? c + 1 : c - 1];
+    const isSingular =
+      touchesAnchor(cell) && decays[c] > SLOW_DECAY && cell.width < length / 3 && errors[c] > 10 * inward;
+    return isSingular ? graded(cell, errors[c] > 1000 * target ? 2 : 1, 0.25) : halves(cell);
+  });
+  return { ...line, cells: parts };
+}
+
+/** Lines that need no change stay the same objects. Errors far below the worst may be its echo, and wait. */
+export function refined(lines: readonly Line[], roughness: readonly Roughness[], target: number): Line[] {
+  const threshold = Math.max(target, 1e-3 * worstOf(roughness));
+  return lines.map((line, a) => refinedLine(line, roughness[a], threshold, target));
+}

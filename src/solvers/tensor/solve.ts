@@ -1,0 +1,157 @@
+// Problems in several variables on a box: decides between a march, a solve of the whole box and an eigenproblem.
+import { readerOf } from "../../bases/expansion";
+import { product } from "../../bases/strip";
+import type { TensorBox, TensorExpansion } from "../../bases/tensor-expansion";
+import { OndeletteError } from "../../errors";
+import { nodesOf } from "../../language/expression";
+import { rewriter } from "../../language/rewrite";
+import { brief } from "../../language/source";
+import { termSizes } from "../../language/terms";
+import { type Faces, facesOf, fieldsOf } from "../../model/faces";
+import type { Model, Statement } from "../../model/model";
+import { initialData, marchable } from "../evolution/initial";
+import { march } from "../evolution/march";
+import { GaveUp, type Outcome, type Task } from "../outcome";
+import { solveSteady } from "./continuation";
+import { solveEigenproblem } from "./eigen";
+import { Gauge } from "./gauge";
+import { checkGrowth } from "./growth";
+import { layoutOf } from "./layout";
+import { firstOrderIn, localField, lowered, mirrored, unsupported } from "./lower";
+import { startingLines } from "./meshes";
+import { ordersAlong } from "./orders";
+import { largest, Sampler } from "./sampler";
+import { survey } from "./survey";
+import { findZones } from "./zones";
+
+/** Conditions that the solve did not use must hold all the same. */
+function checkSpare(
+  { model, settings }: Task,
+  sampler: Sampler,
+  spare: readonly Statement[],
+  outcome: Outcome,
+): Outcome {
+  const { graph } = model;
+  const reader = readerOf(outcome.expansion);
+  const isEvaluable = !(outcome.expansion as TensorExpansion).outside;
+  for (const { residual, text } of isEvaluable ? spare : []) {
+    const anywhere = rewriter(graph, (node) =>
+      node.kind === "field" ? graph.field(node.unknown, node.orders, localField(model, 0).at) : undefined,
+    );
+    const sizes = termSizes(graph)(residual);
+    const [miss, ...scales] = sampler
+      .onGrid([residual, sizes, ...fieldsOf(residual).map(anywhere)], sampler.lattice(5), reader)
+      .map(largest);
+    if (miss > 100 * settings.tol * Math.max(...scales) + settings.atol) {
+      throw new OndeletteError(
+        "ill-posed",
+        `The other conditions determine the solution, and it does not meet "${brief(text)}". Correct that condition or remove it.`,
+      );
+    }
+  }
+  return outcome;
+}
+
+async function solveForward(task: Task): Promise<Outcome> {
+  const { core, settings } = task;
+  const sampler = new Sampler(core, task.model);
+  let model = lowered(task.model, sampler);
+  let faces = facesOf(model);
+  const { time } = faces;
+  const initial = time !== undefined && model.eigenvalue === undefined ? initialData(model, faces, time) : undefined;
+  const prepare = () => {
+    const rows = [...model.equations, ...faces.across.flat()];
+    const isInitial = (row: Statement): boolean => time !== undefined && faces.across[time].some((one) => one === row);
+    const [first, lasting] = [true, false].map((wanted) =>
+      rows.filter((row) => isInitial(row) === wanted).map(({ residual }) => residual),
+    );
+    const found = survey(sampler, model, lasting, first, settings.tol);
+    return { found, gauge: new Gauge(core, model, findZones(sampler, model, faces, found.breaks, settings.tol), time) };
+  };
+
+  if (time !== undefined && initial) {
+    checkGrowth(sampler, model, faces, time, initial.values);
+    const filled = marchable(model, faces, time, initial);
+    if (filled) {
+      const own = layoutOf(sampler, filled, facesOf(filled), time);
+      const layout = {
+        ...own,
+        orders: own.orders.map((orders, u) =>
+          orders.map((order, a) => (a === time ? initial.values[u].length : order)),
+        ),
+      };
+      const { found, gauge } = prepare();
+      const outcome = await march({ task, evolution: { layout, time, initial: initial.values }, survey: found, gauge });
+      return checkSpare(task, sampler, [...layout.spare, ...initial.spare], outcome);
+    }
+    const isStiff = model.axes.some((_, a) => a !== time && Math.max(...ordersAlong(model, faces, a)) > 1);
+    const secondOrder = initial.values.flatMap(({ length }, u) => (length === 2 && isStiff ? [u] : []));
+    model = firstOrderIn(model, time, secondOrder);
+    faces = facesOf(model);
+  }
+  const layout = layoutOf(sampler, model, faces);
+  if (settings.times) throw unsupported("the option times for a problem that is not marched in time", "Leave it out.");
+  const { found, gauge } = prepare();
+  const lines = startingLines(layout, found.cells, settings.tol);
+  if (model.eigenvalue !== undefined) return solveEigenproblem(task, layout, gauge, lines);
+  return checkSpare(task, sampler, layout.spare, await solveSteady(task, layout, gauge, lines));
+}
+
+/** The axis whose conditions are all at its end, if the problem is to be marched backward along it. */
+function finalAxis({ axes, equations, conditions }: Model, { across, time }: Faces): number {
+  const bound = nodesOf([...equations, ...conditions].map(({ residual }) => residual)).flatMap((node) =>
+    node.kind === "operator" ? node.axis.index : [],
+  );
+  const isFinal = (a: number): boolean =>
+    across[a].length > 0 && across[a].every(({ side }) => side === 1) && !bound.includes(a);
+  const named = axes.findIndex(({ name }, a) => name === "t" && isFinal(a));
+  return named >= 0 || time !== undefined ? named : axes.findIndex((_, a) => isFinal(a));
+}
+
+function mirroredBox({ axes, coefficients }: TensorBox, variable: number): TensorBox {
+  const a = axes.findIndex((axis) => axis.variable === variable);
+  const { cells, terms } = axes[a];
+  const inner = product(axes.slice(a + 1).map((axis) => axis.cells.length * axis.terms));
+  const flipped = cells
+    .map(({ anchor, offset, width }) => ({ anchor: -anchor, offset: -offset - width, width }))
+    .reverse();
+  return {
+    axes: axes.map((axis, b) => (b === a ? { ...axis, cells: flipped } : axis)),
+    coefficients: coefficients.map((own) =>
+      own.map((_, i) => {
+        const along = Math.floor(i / inner) % (cells.length * terms);
+        return (-1) ** (along % terms) * own[i + (cells.length - 1 - 2 * Math.floor(along / terms)) * terms * inner];
+      }),
+    ),
+  };
+}
+
+export async function solveOnBox(task: Task): Promise<Outcome> {
+  const { model, settings } = task;
+  if (model.patches) throw unsupported("this problem on patches", "Pose it on one box.");
+  const faces = facesOf(model);
+  const axis = model.eigenvalue === undefined ? finalAxis(model, faces) : -1;
+  const marched = model.axes[axis < 0 ? (faces.time ?? -1) : axis];
+  const stray = marched && settings.times?.find((time) => time < marched.start || time > marched.end);
+  if (stray !== undefined)
+    throw new OndeletteError(
+      "ill-posed",
+      `The option times holds ${stray}, which is outside the interval of ${marched.name}.`,
+    );
+  if (axis < 0) return solveForward(task);
+  const back = (outcome: Outcome): Outcome => {
+    const expansion = outcome.expansion as TensorExpansion;
+    return {
+      ...outcome,
+      expansion: { ...expansion, boxes: expansion.boxes.map((box) => mirroredBox(box, axis)).reverse() },
+    };
+  };
+  const times = settings.times?.map((time) => -time);
+  try {
+    return back(
+      await solveForward({ ...task, model: mirrored(model, axis), settings: { ...settings, times }, start: undefined }),
+    );
+  } catch (error) {
+    throw error instanceof GaveUp ? new GaveUp(error.message, error.attempt && back(error.attempt)) : error;
+  }
+}

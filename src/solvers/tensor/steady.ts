@@ -1,0 +1,206 @@
+// Problems that are solved on the whole box at once: elliptic ones, and those whose integrals or delays rule out a march.
+import { fitted, moved, type Sheet } from "../../bases/sheet";
+import { type Line, nodesOn } from "../../bases/spline";
+import type { Vector } from "../../core/core";
+import { OndeletteError } from "../../errors";
+import { Newton, type NewtonVerdict } from "../newton";
+import { GaveUp, type Outcome, type Task } from "../outcome";
+import { cellCount, expansionOf, type GridProblem, type Trial } from "./adapt";
+import type { Gauge } from "./gauge";
+import type { Layout } from "./layout";
+import { localField } from "./lower";
+import { pointCount } from "./meshes";
+import { Network } from "./network";
+import { largest } from "./sampler";
+import { GridSystem } from "./system";
+
+export interface SteadyTrial extends Trial {
+  /** Every unknown, those that the solver added too. */
+  readonly all: readonly Sheet[];
+  readonly scalars: readonly number[];
+  /** What each of the scalars is relative to. */
+  readonly scalarScales: readonly number[];
+  /** The size of the response to a smooth source, and how far its terms cancel. */
+  readonly response: number;
+  readonly cancellation: number;
+}
+
+/** Newton's method failed on one grid. */
+export class Stuck extends GaveUp {}
+
+/** The terms of a response cancel by more than this only if the operator is singular. */
+const SINGULAR = 1e10;
+
+function notUnique(): OndeletteError {
+  return new OndeletteError(
+    "ill-posed",
+    "The problem has no solution or a family of them: without its data it has a solution that is not zero, as at a resonance. Check the conditions and the coefficients.",
+  );
+}
+
+export function failure(verdict: NewtonVerdict, where = ""): string {
+  if (verdict === "not-finite")
+    return `The equations or the conditions are not finite${where}. Check the data, or give a [guess] at which they are.`;
+  const cause = verdict === "singular" ? "met a singular Jacobian" : "did not converge";
+  return `Newton's method ${cause}${where}. There may be no solution; if there is, give a [guess] nearer to it.`;
+}
+
+export class SteadyProblem implements GridProblem<SteadyTrial> {
+  readonly target: number;
+  newtonSteps = 0;
+  private readonly experience = { rung: 0 };
+
+  /** `fallback` is the first value of an unknown with no guess. */
+  constructor(
+    private readonly task: Task,
+    readonly layout: Layout,
+    readonly gauge: Gauge,
+    private readonly tol = task.settings.tol,
+    private readonly fallback = 0,
+  ) {
+    this.target = 0.3 * tol;
+  }
+
+  solve(lines: readonly Line[], previous: SteadyTrial | undefined): Promise<SteadyTrial> {
+    const { task, layout, tol, gauge } = this;
+    const { core, monitor, model } = task;
+    return core.scopedAsync(async () => {
+      if (monitor.due()) await monitor.pause({ stage: `solving on ${pointCount(lines)} points` });
+      const network = new Network(layout, lines);
+      const system = new GridSystem(network, task.settings, this.experience);
+      const { splines, starts, size } = network;
+      const x = this.start(network, previous);
+      const newton = new Newton(core, system);
+      system.accuracy = Math.max(1e-3 * tol, 1e-14);
+      const settings = {
+        tolerance: system.accuracy,
+        noise: Math.max(0.1 * tol, 1e-11),
+        iterations: layout.linear ? 4 : 40,
+        leastDamping: 1e-4,
+      };
+      const verdict = await newton.runWatched(x, settings, monitor);
+      this.newtonSteps += newton.steps;
+      const { response, cancellation } =
+        verdict === "converged" || (layout.linear && verdict === "diverged")
+          ? this.probe(system)
+          : { response: 0, cancellation: 0 };
+      if (layout.linear ? verdict === "singular" || cancellation > SINGULAR : false) throw notUnique();
+      if (verdict !== "converged")
+        throw new Stuck(
+          layout.linear && verdict === "diverged"
+            ? "The discrete equations could not be solved to the accuracy that tol needs. Check the conditions, or loosen tol."
+            : failure(verdict),
+        );
+      const all = splines.map((own, u) => ({ splines: own, data: x.data.slice(starts[u], starts[u + 1]) }));
+      const scalars = [...x.data.subarray(starts[splines.length], size)];
+      const sheets = all.slice(0, model.unknowns.length);
+      const scales = sheets.map((sheet, u) => Math.max(gauge.size(sheet), system.floors[u]));
+      const scalarScales = scalars.map((value, k) => Math.max(Math.abs(value), system.floors[splines.length + k]));
+      return { lines, sheets, scales, all, scalars, scalarScales, response, cancellation };
+    });
+  }
+
+  compare(coarse: SteadyTrial, fine: SteadyTrial): number {
+    // An operator that is singular in the limit has responses that grow without end as the mesh is refined.
+    if (fine.cancellation > 1e4 && fine.response > 3 * coarse.response) return 1;
+    const functions = fine.sheets.map((sheet, u) => this.gauge.size(sheet, coarse.sheets[u]) / (fine.scales[u] || 1));
+    const constants = this.task.model.scalars.map(
+      (_, k) => Math.abs(fine.scalars[k] - coarse.scalars[k]) / (fine.scalarScales[k] || 1),
+    );
+    return Math.max(...functions, ...constants);
+  }
+
+  outcome({ lines, all, scalars, scalarScales }: SteadyTrial, errorEstimate: number): Outcome {
+    const { task } = this;
+    const count = task.model.scalars.length;
+    if (
+      scalars.some(
+        (value, k) => k >= count && Math.abs(value) > Math.max(30 * errorEstimate, 10 * this.tol) * scalarScales[k],
+      )
+    ) {
+      throw new OndeletteError(
+        "ill-posed",
+        "The sources do not balance the flux through the boundary, so there is no solution. Correct the data, or give a value on some side.",
+      );
+    }
+    return {
+      expansion: expansionOf(task, all, scalars.slice(0, count)),
+      errorEstimate,
+      method: "tensor",
+      unknowns: all.reduce((sum, { data }) => sum + data.length, scalars.length),
+      cells: cellCount(lines),
+      newtonSteps: this.newtonSteps,
+      notes: this.gauge.zones.map(({ note }) => note),
+    };
+  }
+
+  private start(network: Network, previous: SteadyTrial | undefined): Vector {
+    const { core, start, model } = this.task;
+    const { sampler, linear } = this.layout;
+    const { splines, starts } = network;
+    const x = core.vector(network.size);
+    if (linear && !previous) return x;
+    splines.forEach((own, u) => {
+      const reader = u < model.unknowns.length ? start?.reader : undefined;
+      const guess = reader
+        ? localField(model, u)
+        : (this.layout.model.guesses[u] ?? model.graph.literal(this.fallback));
+      const lattice = new Map(own.map(({ line, samples }) => [line.axis, samples]));
+      const { data } = previous
+        ? moved(core, previous.all[u], own)
+        : fitted(core, own, sampler.onGrid([guess], lattice, reader)[0]);
+      x.data.set(data, starts[u]);
+    });
+    this.layout.scalarRows.forEach((_, k) => {
+      const first = k < model.scalars.length ? (start?.reader.scalar(k) ?? model.scalarGuesses[k] ?? this.fallback) : 0;
+      x.data[starts[splines.length] + k] = previous?.scalars[k] ?? first;
+    });
+    return x;
+  }
+
+  /** Solves the linearised problem for a smooth source with no symmetry. */
+  private probe(system: GridSystem): { response: number; cancellation: number } {
+    const { network } = system;
+    const { core, lines, rows, splines, layout } = network;
+    if (layout.faces.causal.length === lines.length) return { response: 0, cancellation: 0 };
+    const [source, terms] = [core.vector(network.size), core.scratch(network.size)];
+    const profiles = lines.map((line, a) => {
+      const { start, end } = layout.model.axes[line.axis];
+      const { anchor, offset } = nodesOn(line);
+      return anchor.map((value, i) => Math.exp(((value + offset[i] - end) / (end - start)) * (1.1 + 0.7 * a)));
+    });
+    const values = profiles.reduce((all, profile) => {
+      const wider = new Float64Array(all.length * profile.length);
+      for (let i = 0; i < wider.length; i++)
+        wider[i] = all[Math.floor(i / profile.length)] * profile[i % profile.length];
+      return wider;
+    });
+    // The source of each equation is of the size of its terms, so that the equations' units do not matter.
+    system.termSizes(terms, "value");
+    const units = splines.map(
+      (_, e) => core.kernels.norm(rows[e].size, terms.at(rows[e].start), 1) / Math.sqrt(rows[e].size),
+    );
+    const scales = units.map((unit) =>
+      splines.length > 1 && Math.min(...units) > 1e-8 * Math.max(...units) ? unit / Math.max(...units) : 1,
+    );
+    scales.forEach((scale, e) => {
+      source.data.set(
+        values.map((value) => scale * value),
+        rows[e].start,
+      );
+    });
+    system.solveAlone(source, 1e-3);
+    network.differentiate(source, terms);
+    system.termSizes(terms, "change");
+    const cancellation = Math.max(
+      ...scales.map((scale, e) => median(terms.data.subarray(rows[e].start, rows[e].start + rows[e].size)) / scale),
+    );
+    return { response: largest(source.data), cancellation };
+  }
+}
+
+function median(values: Float64Array): number {
+  const step = 1 + 2 * Math.floor(values.length / 1000);
+  const some = values.filter((_, i) => i % step === 0).sort();
+  return some[some.length >> 1];
+}

@@ -1,0 +1,169 @@
+// The equations on one grid, as Newton's method sees them. Corrections come from GMRES on the exact Jacobian,
+// preconditioned on the left so that its residual is a relative error in the unknowns.
+import type { Vector } from "../../core/core";
+import type { Settings } from "../../options";
+import { finish, gmres } from "../krylov";
+import type { NonlinearSystem } from "../newton";
+import { type Experience, Inverse } from "./inverse";
+import type { Network } from "./network";
+
+/** How many roundings of the terms of its equations an unknown may be, and count as zero. */
+const ROUNDINGS = 1000 * Number.EPSILON;
+/** The numbers that the basis of GMRES may take up. */
+const KRYLOV_ROOM = 1.2e7;
+
+export class GridSystem implements NonlinearSystem {
+  readonly size: number;
+  readonly linear: boolean;
+  /** For each unknown and then each constant, a magnitude that it is known to reach. */
+  readonly hints: Float64Array;
+  /** The magnitude that stands in for its own where that is smaller, because of rounding or of `atol`. */
+  readonly floors: Float64Array;
+  /** The error, in `norm`, that a correction may have. */
+  accuracy = 0;
+  /** Set it when the preconditioner of the last Jacobian will not do for the next. */
+  stale = true;
+  private readonly inverse: Inverse;
+  private readonly parts: { start: number; size: number }[];
+  private readonly scales: Float64Array;
+  private readonly sizes: Float64Array;
+  private isFresh = false;
+
+  constructor(
+    readonly network: Network,
+    private readonly settings: Settings,
+    experience: Experience,
+  ) {
+    const { size, starts, layout } = network;
+    this.size = size;
+    this.linear = layout.linear;
+    this.inverse = new Inverse(network, experience);
+    const edges = [...starts, ...layout.scalarRows.map((_, k) => starts[starts.length - 1] + k + 1)];
+    this.parts = edges.slice(1).map((end, i) => ({ start: edges[i], size: end - edges[i] }));
+    [this.hints, this.floors, this.scales, this.sizes] = [0, 0, 0, 0].map(() => new Float64Array(this.parts.length));
+    this.floors.fill(settings.atol / settings.tol);
+  }
+
+  residual(x: Vector, out: Vector): void {
+    this.network.evaluate(x, out);
+    this.sizes.set(this.magnitudes(x));
+  }
+
+  factor(): boolean {
+    this.network.linearise();
+    this.isFresh = this.stale || this.inverse.exact;
+    this.stale = false;
+    if (this.isFresh && !this.inverse.factor()) this.stale = true;
+    return !this.stale;
+  }
+
+  solve(rhs: Vector): void {
+    const { core } = this.network;
+    const { inverse } = this;
+    if (inverse.exact) {
+      inverse.solve(rhs);
+      return;
+    }
+    const mark = core.mark();
+    const original = core.scratch(this.size);
+    core.kernels.setScaled(this.size, 1, rhs.address, original.address);
+    let keep = false;
+    while (!this.iterate(rhs)) {
+      // A new method takes memory that must outlast this call.
+      keep = true;
+      const revived = this.isFresh ? inverse.escalate() : inverse.factor();
+      this.isFresh = true;
+      // A correction that is not to be trusted must not pass for a small one.
+      if (!revived) {
+        rhs.data.fill(Number.NaN);
+        break;
+      }
+      core.kernels.setScaled(this.size, 1, original.address, rhs.address);
+    }
+    if (!keep) core.release(mark);
+  }
+
+  /** Solves for a right-hand side that has nothing to do with the current unknowns, to a relative accuracy. */
+  solveAlone(rhs: Vector, accuracy: number): void {
+    const kept = { accuracy: this.accuracy, floors: this.floors.slice() };
+    for (const magnitudes of [this.sizes, this.hints, this.floors]) magnitudes.fill(0);
+    this.accuracy = accuracy;
+    this.solve(rhs);
+    this.accuracy = kept.accuracy;
+    this.floors.set(kept.floors);
+  }
+
+  weigh(correction: Vector): void {
+    const sizes = this.magnitudes(correction).map((size, i) => Math.max(size, this.sizes[i], this.hints[i]));
+    if (this.parts.length > this.network.splines.length || Math.min(...sizes) < 1e-5 * Math.max(...sizes))
+      this.findFloors();
+    this.scales.set(sizes.map((size, i) => Math.max(size, this.floors[i]) || 1));
+  }
+
+  norm(correction: Vector): number {
+    return Math.max(...this.magnitudes(correction).map((size, i) => size / this.scales[i]));
+  }
+
+  /** The sizes of the terms of every row, in the unknowns or in the last direction of differentiation. */
+  termSizes(out: Vector, part: "value" | "change"): void {
+    for (const { node, start, size } of this.network.rows) node.termSizes(out.part(start, size), part);
+  }
+
+  private magnitudes(x: Vector): number[] {
+    return this.parts.map(({ start, size }) => this.network.core.kernels.maxAbs(size, x.at(start)));
+  }
+
+  /** What rounding in the terms of the equations does to each unknown. */
+  private findFloors(): void {
+    const { core, layout, rows } = this.network;
+    core.scoped(() => {
+      const noise = core.scratch(this.size);
+      this.termSizes(noise, "value");
+      const balances = layout.balanced.map((e) => core.kernels.maxAbs(rows[e].size, noise.at(rows[e].start)));
+      this.inverse.solve(noise);
+      const first = this.parts.length - balances.length;
+      this.magnitudes(noise).forEach((size, i) => {
+        const floor = i < first ? (ROUNDINGS * size) / this.settings.tol : balances[i - first];
+        if (Number.isFinite(floor)) this.floors[i] = Math.max(floor, this.settings.atol / this.settings.tol);
+      });
+    });
+  }
+
+  private iterate(rhs: Vector): boolean {
+    const { network, inverse, size, parts } = this;
+    const { core } = network;
+    const { kernels } = core;
+    inverse.solve(rhs);
+    if (inverse.exact) return true;
+    const own = this.magnitudes(rhs);
+    const known = own.map((value, i) => Math.max(value, this.sizes[i], this.hints[i], this.floors[i]));
+    const scales = known.map((value) => value || Math.max(...known));
+    const relative = Math.max(...own.map((value, i) => value && value / scales[i]));
+    if (!Number.isFinite(relative)) return false;
+    if (relative <= 0.1 * this.accuracy) return true;
+    const rescale = (x: Vector, y: Vector, power: number): void =>
+      parts.forEach(({ start, size: count }, i) => {
+        kernels.setScaled(count, scales[i] ** power, x.at(start), y.at(start));
+      });
+    return core.scoped(() => {
+      const [b, work] = [core.scratch(size), core.scratch(size)];
+      rescale(rhs, rhs, -1);
+      kernels.setScaled(size, 1, rhs.address, b.address);
+      const apply = (x: Vector, out: Vector): void => {
+        rescale(x, work, 1);
+        network.differentiate(work, out);
+        inverse.solve(out);
+        rescale(out, out, -1);
+      };
+      const least = this.linear ? 1e-9 : Math.min(1e-3, Math.max(1e-7, 0.01 * relative));
+      const tolerance = Math.min(0.01, Math.max(least, (0.3 * this.accuracy) / relative));
+      const patient = inverse.isLastResort || (network.layout.space.length > 2 && this.isFresh);
+      const iterations = patient ? 400 : this.isFresh ? 60 : 12;
+      const restart = Math.max(8, Math.min(patient ? 100 : 30, Math.floor(KRYLOV_ROOM / size)));
+      const result = finish(gmres(core, b, rhs, { apply, tolerance, iterations, restart }));
+      rescale(rhs, rhs, 1);
+      if (result.iterations > 4) this.stale = true;
+      return result.converged || result.residual < 1e-4;
+    });
+  }
+}
