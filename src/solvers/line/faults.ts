@@ -40,3 +40,16 @@ export function firstKindError(plan: Plan): OndeletteError | undefined {
     `This is an ill-posed equation of the first kind: ${name} appears only under an integral, and no bounded ${name} depends stably on these data. With a variable upper limit, the known side must be zero at the start and smooth enough. Otherwise regularise it by adding a small multiple of ${name}.`,
   );
 }
+
+/** For a solve that has failed: the error to give if a variable order lies on both sides of a whole number. */
+export function crossingOrderError({ chain: { stages, model } }: Plan): OndeletteError | undefined {
+  const varying = stages.filter(({ variableOrder }) => variableOrder);
+  const crossing = varying.find(
+    ({ parent }) => stages[parent].parent < 0 && varying.some((other) => stages[other.parent].parent === parent),
+  );
+  if (!crossing) return undefined;
+  return new OndeletteError(
+    "unsupported",
+    `The highest order of ${model.unknowns[crossing.root] ?? "an expression"} crosses a whole number, so the equation changes how many conditions it takes midway. Keep that order between two whole numbers, or add a higher derivative.`,
+  );
+}

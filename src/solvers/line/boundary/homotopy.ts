@@ -58,8 +58,8 @@ export class Homotopy {
   async byStiffness(seed: Seed): Promise<Found | undefined> {
     let stiffness = 1;
     let found: Found | undefined;
-    while (!found && stiffness < 1e14) {
-      stiffness *= stiffness < 1e3 ? 10 : 100;
+    while (!found && stiffness < 1e50) {
+      stiffness *= Math.max(10, Math.sqrt(stiffness));
       found = await this.step([stiffness, 0], this.adapter.coarsest, seed, 24);
     }
     let stride = Math.log(3);

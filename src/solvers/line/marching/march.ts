@@ -24,6 +24,9 @@ const NARROWEST = 1e-250;
 /** A cell must resolve its own variation this well however small it is, lest a growing oscillation be damped. */
 const VARIATION_RESOLVED = 1e-3;
 
+/** Cells cut short in closing in on one switch. The error control takes over if that has not found it. */
+const MOST_CUTS = 8;
+
 export interface Course {
   readonly plan: Plan;
   readonly equations: Equations;
@@ -138,7 +141,7 @@ export class March {
     system.integrate(this.x);
     system.expand();
     const error = this.errorOf(cell);
-    if (crossing !== undefined && crossing > 1e-10 && crossing < 1 - 1e-10 && this.cuts < 8) {
+    if (crossing !== undefined && crossing > 1e-10 && crossing < 1 - 1e-10 && this.cuts < MOST_CUTS) {
       this.cuts++;
       return cell.width * Math.min(crossing, 0.95);
     }
@@ -159,13 +162,11 @@ export class March {
     this.keep(cell);
     events?.keep(crossing === undefined ? undefined : cursor.time + crossing * cell.width);
     cursor.pass(cell);
-    const wasCut = this.cuts > 0 && crossing === undefined;
+    // The width of a cell that was cut short at a switch says nothing of the next one.
+    if (this.cuts > 0 || crossing !== undefined) stepSize.restart();
+    if (crossing !== undefined || this.cuts >= MOST_CUTS) this.cuts = 0;
     this.fresh = crossing !== undefined && crossing > 0.5;
-    this.cuts = wasCut ? this.cuts : 0;
-    if (wasCut || crossing !== undefined) stepSize.restart();
-    const next = stepSize.afterAccepting(cell.width, Math.min(error, 1));
-    if (wasCut && error < 1 && this.cuts >= 8) this.cuts = 0;
-    return next;
+    return stepSize.afterAccepting(cell.width, Math.min(error, 1));
   }
 
   private solveCell(cell: Cell): boolean {

@@ -3,7 +3,7 @@ import { distance } from "../../../bases/mesh";
 import { OndeletteError } from "../../../errors";
 import type { NewtonVerdict } from "../../newton";
 import { GaveUp, shown } from "../../outcome";
-import { firstKindError, notFiniteError } from "../faults";
+import { crossingOrderError, firstKindError, notFiniteError } from "../faults";
 import { type Iterate, outcomeOf } from "../iterate";
 import type { Plan } from "../plan";
 import type { CellSystem } from "./cell-system";
@@ -46,7 +46,7 @@ export function stallError(
   const fault = verdict === "not-finite" ? system.sampled.firstFault() : undefined;
   const growing = partial.cells.length > 3 ? runaway(partial, plan.gauge.watched) : undefined;
   const certain = fault && growing === undefined ? notFiniteError(plan, fault, time) : undefined;
-  const cause = certain ?? firstKindError(plan);
+  const cause = certain ?? firstKindError(plan) ?? (growing === undefined ? crossingOrderError(plan) : undefined);
   if (cause) return cause;
   if (growing !== undefined) {
     return giveUp(
