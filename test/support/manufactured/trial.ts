@@ -1,0 +1,89 @@
+// Draws a manufactured problem, solves it, and judges the answer.
+import { OndeletteError, type Problem, solve } from "../../../src/index";
+import { FRACTIONAL } from "./fractional";
+import { Line } from "./line";
+import { MEMORY } from "./memory";
+import { ORDINARY } from "./ordinary";
+import type { ProblemClass, Units } from "./problem";
+import { Random } from "./random";
+import type { LineClass } from "./terms";
+
+function onLine(describe: LineClass): ProblemClass {
+  return (random, units) => {
+    const line = new Line(units);
+    describe(line, random);
+    return line.finish();
+  };
+}
+
+export const LINE_CLASSES: Record<string, ProblemClass> = Object.fromEntries(
+  Object.entries({ ...ORDINARY, ...FRACTIONAL, ...MEMORY }).map(([name, describe]) => [name, onLine(describe)]),
+);
+/** All that the survey draws from. A class in several variables joins here. */
+export const CLASSES: Record<string, ProblemClass> = { ...LINE_CLASSES };
+
+export const FAULTS = ["refused", "over tol", "over 10x tol", "dishonest estimate", "not an OndeletteError"] as const;
+type Fault = (typeof FAULTS)[number];
+
+export interface Trial {
+  readonly faults: Fault[];
+  readonly why: string;
+  readonly problem: Problem;
+  readonly options: { tol: number };
+}
+
+const PLAIN: Units = { length: 1, shift: 0, sizes: [1, 1, 1, 1], weights: [1, 1, 1, 1] };
+const PATIENCE = 30_000;
+
+function drawUnits(random: Random): Units {
+  const factor = (): number => (random.chance(0.5) ? random.magnitude(1e-9, 1e9) : random.magnitude(0.2, 5));
+  const factors = (chance: number): number[] => (random.chance(chance) ? PLAIN.sizes.map(factor) : [...PLAIN.sizes]);
+  return {
+    length: random.chance(0.75) ? factor() : 1,
+    shift: random.pick(0, 0, random.signed(0.1, 3), random.signed(3, 100)),
+    sizes: factors(0.75),
+    weights: factors(0.3),
+  };
+}
+
+/** The problem of a class with a given seed, in the units drawn for it except those in `plain`. */
+export async function trial(name: string, seed: string, plain: Partial<Units> = {}): Promise<Trial> {
+  const random = new Random(`${name} ${seed}`);
+  const [units, wanted] = [drawUnits(random), random.pick(1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-8, 1e-9, 1e-10, 1e-11)];
+  const { problem, points, truth, rounding } = CLASSES[name](random, { ...units, ...plain });
+  // A tolerance that the data's own rounding rules out would not be a well-posed request.
+  const tol = Math.max(wanted, Number(`1e${Math.ceil(Math.log10(10 * rounding))}`));
+  const verdict = (faults: Fault[], why: string): Trial => ({ faults, why, problem, options: { tol } });
+  const { exact, ...blind } = problem;
+  try {
+    const solution = await solve(blind, { tol, signal: AbortSignal.timeout(PATIENCE) });
+    const errors = Object.entries(truth).map(([unknown, values]) => {
+      const found = solution.evaluate(unknown, points);
+      return Math.max(...values.map((value, i) => Math.abs(found[i] - value))) / Math.max(...values.map(Math.abs));
+    });
+    const [error, estimate] = [Math.max(...errors), solution.errorEstimate];
+    const faults: Fault[] = [];
+    if (!(error <= tol)) faults.push("over tol");
+    if (!(error <= 10 * tol)) faults.push("over 10x tol");
+    if (!(error <= Math.max(3 * estimate, rounding))) faults.push("dishonest estimate");
+    return verdict(faults, `error ${error.toExponential(1)}, estimate ${estimate.toExponential(1)}, tol ${tol}`);
+  } catch (error) {
+    if (error instanceof OndeletteError) return verdict(["refused"], `${error.code}: ${error.message}`);
+    return verdict(["not an OndeletteError"], String((error as Error).stack));
+  }
+}
+
+/** The same failure with as much as possible of its units made plain, and the names of those that it needs. */
+export async function minimised(name: string, seed: string, failure: Trial): Promise<Trial & { needs: string[] }> {
+  // Each further try would take as long again.
+  if (failure.why.startsWith("aborted")) return { ...failure, needs: Object.keys(PLAIN) };
+  const still = (other: Trial): boolean => other.faults.join() === failure.faults.join();
+  const plainest = await trial(name, seed, PLAIN);
+  if (still(plainest)) return { ...plainest, needs: [] };
+  let [plain, least] = [{}, failure];
+  for (const [key, value] of Object.entries(PLAIN)) {
+    const other = await trial(name, seed, { ...plain, [key]: value });
+    if (still(other)) [plain, least] = [{ ...plain, [key]: value }, other];
+  }
+  return { ...least, needs: Object.keys(PLAIN).filter((key) => !(key in plain)) };
+}
