@@ -33,11 +33,15 @@ export default defineConfig([
     target: "es2022",
     platform: "neutral",
     dts: true,
+    // The solver entry has a budget of 200 kB gzipped.
+    minify: true,
     // The two builds run side by side, and each cleans its own part.
     clean: ["!cli/**"],
     esbuildOptions: (options) => {
       // Each file of smol-toml opens with the same notice; at the end of a bundle it stands once.
       options.legalComments = "eof";
+      // Node.js prints the line of an uncaught error, which must not be the whole file.
+      options.lineLimit = 1000;
     },
     onSuccess: async () => {
       await Promise.all([copyFile("build/core.wasm", "dist/core.wasm"), writeNotices()]);
