@@ -3,12 +3,14 @@ import type { Cell } from "../../bases/mesh";
 import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { scatteredVector } from "../arnoldi";
+import type { LinearMap } from "../krylov";
 import { Grid } from "../line/boundary/grid";
 import { BoundarySystem } from "../line/boundary/system";
 import type { Equations } from "../line/equations";
 import { notFiniteError } from "../line/faults";
 import type { Iterate } from "../line/iterate";
 import type { Plan } from "../line/plan";
+import { areSeparated } from "./ends";
 import type { Pencil } from "./pencil";
 
 export interface Eigenproblem {
@@ -27,6 +29,9 @@ export class ShiftedInverse {
   readonly size: number;
   readonly grid: Grid;
   shift = 0;
+  private factored = false;
+  /** The magnitudes of the stages in the answer to a forcing of size 1, at this shift. */
+  private response: Float64Array | undefined;
   private readonly system: BoundarySystem;
   private readonly factors = [1, 0];
   private readonly x: Vector;
@@ -34,6 +39,8 @@ export class ShiftedInverse {
   /** For each entry, its row in a residual and its weight. */
   private readonly rows: Int32Array;
   private readonly weights: Float64Array;
+  /** B as a matrix, where applying it afresh would take a quadrature at every node. */
+  private readonly mass: LinearMap | undefined;
 
   constructor(
     private readonly problem: Eigenproblem,
@@ -55,6 +62,9 @@ export class ShiftedInverse {
       const share = cells[Math.floor((i % grid.count) / p)].width / plan.gauge.span;
       this.weights[i] = Math.sqrt(share * grid.loaded.basis.weights[i % p]);
     }
+    if (equations.remote.length === 0) return;
+    this.evaluate(0, -1);
+    this.mass = this.system.jacobian.asMap?.();
   }
 
   /** The order of magnitude of the low eigenvalues: the median ratio of A to B on a smooth function. */
@@ -83,6 +93,8 @@ export class ShiftedInverse {
     this.x.data.fill(0);
     this.evaluate(1, shift);
     this.checkFinite();
+    if (!this.factored) this.weighDrift();
+    [this.factored, this.response] = [true, undefined];
     system.hint =
       magnitudes ??
       Float64Array.from([...chain.stages.map(({ depth }) => gauge.span ** depth), ...chain.model.scalars.map(() => 1)]);
@@ -113,15 +125,54 @@ export class ShiftedInverse {
   readonly apply = (source: Vector, out: Vector): void => {
     const { rows, weights } = this;
     this.solve(source.data);
-    this.evaluate(0, -1);
+    if (this.mass) this.mass(this.x, this.image);
+    else this.evaluate(0, -1);
     const [image, values] = [this.image.data, out.data];
     for (let i = 0; i < rows.length; i++) values[i] = image[rows[i]] * weights[i];
   };
 
-  /** The mode that belongs to an eigenvector of this operator. */
-  modeOf(vector: Float64Array): Iterate {
+  /** The mode that belongs to an eigenvector of this operator, of length 1 and with the given relative residual. */
+  modeOf(vector: Float64Array, residual: number): Iterate {
+    if (!this.response) {
+      this.solve(scatteredVector(this.size, 98));
+      this.response = this.system.iterateOf(this.x).magnitudes;
+    }
     this.solve(vector);
-    return this.system.iterateOf(this.x);
+    const iterate = this.system.iterateOf(this.x);
+    // One unknown of a system may be zero in a mode, and its noise must not draw the mesh.
+    const noise = this.response.map((size, s) =>
+      iterate.magnitudes[s] < 100 * (Number.EPSILON + residual) * size ? iterate.magnitudes[s] : Number.EPSILON * size,
+    );
+    return { ...iterate, noise: this.grid.plan.chain.roots.length > 1 ? noise : iterate.noise };
+  }
+
+  /**
+   * With a drift, a u'' + b u' + ..., the modes vary over many orders of magnitude and the eigenvalues are too sensitive
+   * to be found. Liouville's factor exp(int b / 2a) makes the problem symmetric again.
+   */
+  private weighDrift(): void {
+    const { grid, weights, problem } = this;
+    const { chain, gauge } = grid.plan;
+    if (!problem.local || chain.roots.length > 1 || chain.stages.length !== 3 || !areSeparated(grid.plan)) return;
+    const [a, b] = [0, 1].map((stage) => problem.equations.stageTerms.find(({ of }) => of === stage));
+    if (!a || !b) return;
+    const [leading, drift] = [a, b].map(({ row }) => this.system.equations.output(row));
+    let sum = 0;
+    const exponents = leading.map((value, i) => {
+      const { width } = grid.cells[Math.floor(i / grid.p)];
+      const step = (width * grid.loaded.basis.weights[i % grid.p] * drift[i]) / (2 * value);
+      // Cells graded into a singular end hold no drift.
+      if (width > 1e-4 * gauge.span && Number.isFinite(step)) sum += step;
+      return sum;
+    });
+    const sorted = exponents.toSorted();
+    const [low, high] = [sorted[0], sorted[sorted.length - 1]];
+    if (high - low < 8) return;
+    for (let i = 0; i < weights.length; i++) {
+      // A condition that holds the eigenvalue keeps the middle weight.
+      const exponent = (exponents[i] ?? (high + low) / 2) - (high + low) / 2;
+      weights[i] *= Math.exp(Math.max(-250, Math.min(250, exponent)));
+    }
   }
 
   private solve(source: Float64Array): void {

@@ -1,30 +1,52 @@
 // Adapts one mesh to all the wanted modes, and looks below them for eigenvalues that their shift cannot see.
-import type { Cell } from "../../bases/mesh";
+import { type Cell, graded, touchesAnchor } from "../../bases/mesh";
 import { OndeletteError } from "../../errors";
 import { type Indication, Indicator } from "../line/boundary/indicator";
 import { Refiner } from "../line/boundary/refiner";
 import { GaveUp, shown } from "../outcome";
+import { thinnestLayer } from "./ends";
 import { type Mode, signChanges } from "./modes";
 import { type Eigenproblem, ShiftedInverse } from "./operator";
-import { noLowestError, type Selected, Selection } from "./selection";
+import { type Selected, Selection } from "./selection";
 import type { Band } from "./windows";
 
 /** A mode whose series converge this well is one of the problem, and no artefact of the mesh. */
 const GENUINE = 1e-3;
 /** Each band reaches this many times as far below the shift as the one before. */
 const BAND_RATIO = 36;
-const MOST_BANDS = 14;
+const MOST_BANDS = 18;
+/** A mode that is far too narrow for the mesh shows as an eigenvalue up to this far beyond the natural limit of the mesh. */
+const REACH = 1e3;
 /** Refinements spent on a doubtful eigenvalue before it counts as an artefact. */
-const CHASES = 3;
+const CHASES = 4;
+
+function noLowestError(name: string): OndeletteError {
+  return new OndeletteError(
+    "ill-posed",
+    `The eigenvalues fall without end, so none is the lowest. Change the sign of ${name}, or set the option near to get those closest to a number.`,
+  );
+}
 
 export interface Found extends Selected {
   readonly cells: readonly Cell[];
+}
+
+/** What lies below the eigenvalues around the shift. */
+interface Below {
+  /** A mesh that shows those modes. */
+  readonly cells: readonly Cell[];
+  readonly bands: Band[];
+  /** The lowest mode seen in a band that alone holds as many as are wanted. */
+  readonly crowded?: Mode;
+  /** Whether an eigenvalue showed that refinement did not confirm. */
+  readonly doubtful: boolean;
 }
 
 export class ModeSearch {
   readonly selection: Selection;
   readonly refiner: Refiner;
   private readonly indicator: Indicator;
+  private readonly layer: number | undefined;
 
   constructor(
     private readonly problem: Eigenproblem,
@@ -32,6 +54,7 @@ export class ModeSearch {
   ) {
     this.selection = new Selection(problem);
     this.refiner = new Refiner(problem.plan.gauge.span, !problem.local);
+    this.layer = thinnestLayer(problem.plan);
     this.indicator = new Indicator(problem.plan, false);
   }
 
@@ -88,28 +111,58 @@ export class ModeSearch {
   /** The lowest modes: resolves those around the shift, and goes down while there is an eigenvalue below them. */
   async lowest(first: readonly Cell[], target: number): Promise<Found> {
     const { selection, problem } = this;
-    const mostWaves = problem.local ? 250 : 30;
     let found = await this.resolve(first, target);
     for (let descents = 0; ; descents++) {
       const reach = Math.SQRT1_2 * found.radius;
       selection.floor = selection.shift - reach;
-      let { cells } = found;
-      let crowded: Mode | undefined;
-      for (const band of await this.occupiedBands(found, reach)) {
-        const chased = await this.chase(band, cells);
-        if (!chased) continue;
-        cells = chased.cells;
-        crowded = chased.count >= selection.count ? chased.lowest : undefined;
-        if (crowded) break;
-        selection.bands.push(band);
-      }
+      // A mode in a thin layer does not show on a mesh that lacks the layer, or shows in the wrong place.
+      let below = this.layer === undefined ? await this.lookBelow(found, found.cells, reach) : undefined;
+      if (!below || (below.doubtful && !below.crowded))
+        below = await this.lookBelow(found, this.withLayers(found.cells), reach);
+      const { cells, crowded, bands } = below;
+      selection.bands = bands;
       if (!crowded) return selection.bands.length > 0 ? this.resolve(cells, target) : found;
-      const waves = ({ iterate }: Mode): number => signChanges(problem.plan.chain, iterate);
-      if (descents > 40 || (descents > 0 && waves(crowded) > Math.max(mostWaves, waves(found.modes[0]))))
-        throw noLowestError(problem.pencil.name, "fall without end");
+      if (descents > 40) throw noLowestError(problem.pencil.name);
       selection.moveTo(crowded.real - 1.37e-3 * (selection.shift - crowded.real));
       found = await this.resolve(cells, target);
     }
+  }
+
+  private async lookBelow(found: Found, first: readonly Cell[], reach: number): Promise<Below> {
+    const { plan, local, pencil } = this.problem;
+    const occupied = await this.occupiedBands(first, reach);
+    const waves = ({ iterate }: Mode): number => signChanges(plan.chain, iterate);
+    const held: Band[] = [];
+    let [cells, doubtful] = [first, false];
+    let crowded: Mode | undefined;
+    for (const band of occupied) {
+      const chased = await this.chase(band, cells);
+      if (typeof chased === "string") {
+        doubtful ||= chased === "doubtful";
+        if (crowded) break;
+        continue;
+      }
+      cells = chased.cells;
+      held.push(band);
+      if (chased.count < this.selection.count) continue;
+      crowded = chased.lowest;
+      // Towards the bottom of a spectrum the modes grow simpler.
+      if (waves(crowded) > Math.max(local ? 250 : 30, 1.5 * waves(found.modes[0]))) throw noLowestError(pencil.name);
+    }
+    // An eigenvalue at the edge of its band may cross it as the mesh is refined.
+    const bands = occupied.filter((band) =>
+      held.some((one) => one === band || one.to === band.from || one.from === band.to),
+    );
+    return { cells, bands, crowded, doubtful };
+  }
+
+  private withLayers(cells: readonly Cell[]): Cell[] {
+    const { local, plan } = this.problem;
+    const [ratio, thinnest] = [local ? 1 / 4 : 1 / 8, Math.min(local ? 1e-5 : 0.1, this.layer ?? 1) * plan.gauge.span];
+    return cells.flatMap((cell) => {
+      const times = Math.ceil(Math.log(thinnest / cell.width) / Math.log(ratio));
+      return touchesAnchor(cell) && times > 0 ? graded(cell, Math.min(times, 40), ratio) : [cell];
+    });
   }
 
   private fits(cells: readonly Cell[], p: number): boolean {
@@ -121,12 +174,12 @@ export class ModeSearch {
   }
 
   /** Bands from the floor down to the most negative eigenvalue that the mesh can hold, less those that look empty. */
-  private occupiedBands({ cells }: Found, reach: number): Promise<Band[]> {
+  private occupiedBands(cells: readonly Cell[], reach: number): Promise<Band[]> {
     const { selection, problem, p } = this;
     const { chain, gauge, task } = problem.plan;
     const narrowest = cells.reduce((least, { width }) => Math.min(least, width), gauge.span);
     const order = Math.max(2, ...chain.stages.map(({ depth }) => depth));
-    const deepest = Math.max(selection.unit, reach) * ((p * p * gauge.span) / narrowest) ** order;
+    const deepest = REACH * Math.max(selection.unit, reach) * ((p * p * gauge.span) / narrowest) ** order;
     return task.core.scopedAsync(async () => {
       const operator = new ShiftedInverse(problem, cells, p);
       const bands: Band[] = [];
@@ -136,17 +189,20 @@ export class ModeSearch {
           (times) => selection.shift - times * depth,
         );
         const band = { from, to, shift };
-        if (await task.core.scopedAsync(() => selection.windows.isOccupied(operator, band))) bands.push(band);
+        if (!(await task.core.scopedAsync(() => selection.windows.isOccupied(operator, band)))) continue;
+        // Far enough down, rounding fills every band. Only a mode known to be that deep is worth sifting out of it.
+        if ((this.layer ?? 1) > 1e-5 && selection.windows.isNoisy(operator)) break;
+        bands.push(band);
       }
       return bands;
     });
   }
 
-  /** Refines towards the modes in a band. Undefined if none of them is genuine. */
+  /** Refines towards the modes in a band. "doubtful" if none of them proves genuine. */
   private async chase(
     band: Band,
     first: readonly Cell[],
-  ): Promise<{ cells: readonly Cell[]; lowest: Mode; count: number } | undefined> {
+  ): Promise<{ cells: readonly Cell[]; lowest: Mode; count: number } | "empty" | "doubtful"> {
     const { selection, problem, p } = this;
     const refiner = new Refiner(problem.plan.gauge.span, !problem.local);
     let cells = first;
@@ -162,18 +218,20 @@ export class ModeSearch {
           residual < 0.01 ? [{ real, imag, iterate: mode() }] : [],
         );
       });
-      if (modes.length === 0) return undefined;
+      if (modes.length === 0) return round === 0 ? "empty" : "doubtful";
       const genuine = modes.filter((mode) => this.measure([mode], GENUINE).worst <= 1);
       if (genuine.length > 0)
         return { cells, lowest: genuine.reduce((a, b) => (b.real < a.real ? b : a)), count: modes.length };
       cells = refiner.refined(cells, this.measure(modes, GENUINE), GENUINE, p);
+      // What is spread over ever more cells is no layer, and will not take shape.
+      if (cells.length > 12 * first.length) break;
     }
-    return undefined;
+    return "doubtful";
   }
 
-  private unsettledError(cell?: Cell): OndeletteError {
+  unsettledError(cell?: Cell): OndeletteError {
     const { plan, pencil } = this.problem;
-    if (cell) {
+    if (cell && plan.chain.stages.length > plan.chain.roots.length) {
       return new GaveUp(
         `The modes are singular at ${plan.chain.axis.name} = ${shown(cell.anchor + cell.offset)}: they are unbounded there, a condition cannot hold, or the spectrum is not discrete. Check the conditions against the singular terms.`,
       );

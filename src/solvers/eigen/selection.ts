@@ -1,6 +1,5 @@
 // The wanted eigenvalues of the discrete problem on any mesh. It remembers where they lie from one mesh to the next.
 import type { Cell } from "../../bases/mesh";
-import { OndeletteError } from "../../errors";
 import { byRealPart, firstWhole, type Mode } from "./modes";
 import { type Eigenproblem, ShiftedInverse } from "./operator";
 import { type Band, type Candidate, gapBetween, Windows } from "./windows";
@@ -17,13 +16,6 @@ export interface Selected {
   /** How far from the shift the search reached. */
   readonly radius: number;
   readonly converged: boolean;
-}
-
-export function noLowestError(name: string, how: string): OndeletteError {
-  return new OndeletteError(
-    "ill-posed",
-    `The eigenvalues ${how}, so none is the lowest. Change the sign of ${name}, or set the option near to get those closest to a number.`,
-  );
 }
 
 export class Selection {
@@ -140,6 +132,10 @@ export class Selection {
     const gap = Math.max(...window.slice(0, 4).map((value) => gapBetween(value, nearest)));
     const side = Math.sign(nearest.real - shift);
     const oneSided = window.every(({ real }) => Math.sign(real - shift) === side);
+    // Behind a deep eigenvalue the others look like one cluster. Go on to them: a band will find the deep one again.
+    const blurred = window.find(({ residual }) => residual > 100 * this.tolerance);
+    if (centre === undefined && blurred && blurred.distance > 1.01 * nearest.distance && blurred.real > shift)
+      return shift + 0.97 * (blurred.real - shift);
     const alongAxis = Math.abs(nearest.imag) < 0.3 * nearest.distance;
     if (
       oneSided &&

@@ -65,6 +65,7 @@ async function certified(problem: Eigenproblem): Promise<{ found: Found; estimat
     if (estimate <= tol && fine.converged) return { found: fine, estimate };
     stalls = estimate < best / 2 ? 0 : stalls + 1;
     best = Math.min(best, estimate);
+    if (stalls > 1 && best > 0.05) throw search.unsettledError();
     if (stalls > 1) {
       throw new GaveUp(
         `The error of the eigenvalues cannot be brought below ${shown(best, 2)}, and tol is ${tol}: rounding errors are amplified too much (an eigenvalue is defective or very sensitive, or they span too many orders of magnitude). Loosen tol, or ask for fewer modes.`,
@@ -72,7 +73,8 @@ async function certified(problem: Eigenproblem): Promise<{ found: Found; estimat
       );
     }
     target = Math.max(TIGHTEST, target * Math.max(1e-3, Math.min(0.1, (0.3 * tol) / estimate)));
-    const settled = search.measure(coarse.modes, target).worst <= 1;
+    // Eigenvalues far worse than their modes are sensitive to parts where the modes are small.
+    const settled = estimate > 1e3 * tol || search.measure(coarse.modes, target).worst <= 1;
     coarse = await search.resolve(settled ? cells.flatMap(halves) : coarse.cells, target);
   }
 }

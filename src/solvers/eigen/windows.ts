@@ -72,7 +72,7 @@ function candidatesOf(operator: ShiftedInverse, all: readonly RitzPair[]): Candi
       imag: isReal(pair) ? 0 : pair.imag * distance * distance,
       residual: pair.residual,
       distance,
-      mode: () => operator.modeOf(vectorOf(i)),
+      mode: () => operator.modeOf(vectorOf(i), pair.residual),
     };
   });
 }
@@ -105,6 +105,20 @@ export class Windows {
     return inBand(candidatesOf(operator, pairs), wider).length > 0;
   }
 
+  /** Whether rounding shows in the operator at its present shift: a slightly different shift rounds differently. */
+  isNoisy(operator: ShiftedInverse): boolean {
+    const { size, shift, grid } = operator;
+    const { core } = grid;
+    return core.scoped(() => {
+      const [source, first, second] = [core.upload(scatteredVector(size, 0)), core.scratch(size), core.scratch(size)];
+      operator.apply(source, first);
+      if (!operator.factor(shift * (1 + 1e-9), this.magnitudes)) return true;
+      operator.apply(source, second);
+      core.kernels.addScaled(size, -1, first.address, second.address);
+      return !(core.kernels.norm(size, second.address, 1) < 1e-4 * core.kernels.norm(size, first.address, 1));
+    });
+  }
+
   /** Those in a band; if there are more than `count`, so many nearest to its shift. */
   async within(operator: ShiftedInverse, band: Band, count: number, tolerance: number): Promise<Candidate[]> {
     this.factor(operator, band.shift);
@@ -131,11 +145,13 @@ export class Windows {
     least: number,
     tolerance: number,
   ): Promise<{ chosen: Candidate[]; steps: number }> {
+    // A shift that the user chose cannot be moved to where convergence is quick.
+    const patience = operator.grid.plan.task.settings.near === undefined ? 45 : 200;
     for (;;) {
       const { block } = this;
       const settled = (pairs: readonly RitzPair[]): boolean =>
         choose(candidatesOf(operator, pairs)).every(({ residual }) => residual <= tolerance);
-      const pairs = await this.run(operator, block, least, Math.max(least, 3 * count + 45 * block), settled);
+      const pairs = await this.run(operator, block, least, Math.max(least, 3 * count + patience * block), settled);
       const chosen = choose(candidatesOf(operator, pairs));
       const copies = (one: Candidate): number =>
         chosen.filter((other) => gapBetween(one, other) <= COPIES * one.distance).length;

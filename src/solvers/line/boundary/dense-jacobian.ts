@@ -2,6 +2,7 @@
 import type { Integers, Vector } from "../../../core/core";
 import { ScaledSystem } from "../../../core/scaled-system";
 import type { Sink } from "../../evaluation/program";
+import type { LinearMap } from "../../krylov";
 import { Scatter } from "../scatter";
 import type { Jacobian, Linearisation } from "./jacobian";
 
@@ -51,17 +52,9 @@ export class DenseJacobian implements Jacobian {
   }
 
   factor(scales: Float64Array): boolean {
-    const { grid, equations, conditions, context } = this.of;
+    const { grid } = this.of;
     const { gauge, chain } = grid.plan;
-    for (const matrix of [this.system.matrix, ...this.adjoints]) matrix.data.fill(0);
-    this.seedLocalTerms();
-    const sink = this.createSink();
-    equations.pullScalars(0, sink);
-    equations.pullRemote(context, 0, sink);
-    conditions.pullScalars(grid.firstScalar, sink);
-    conditions.pullRemote(context, grid.firstScalar, sink);
-    this.pullToRoots();
-
+    this.assemble();
     const sizes = new Float64Array(grid.size);
     gauge.fillSizes(scales, chain.roots, grid.count, sizes);
     gauge.fillSizes(scales, grid.matrices.states, grid.cells.length + 1, sizes.subarray(grid.firstState));
@@ -75,6 +68,30 @@ export class DenseJacobian implements Jacobian {
     for (let i = 0; i < ordered.length; i++) ordered[this.rowOf[i]] = values[i];
     this.system.solve(this.ordered);
     for (let i = 0; i < ordered.length; i++) values[i] = ordered[this.columnOf[i]];
+  }
+
+  asMap(): LinearMap {
+    const { core, size } = this.of.grid;
+    const [matrix, product] = [core.scratch(size * size), core.scratch(size)];
+    this.assemble();
+    matrix.data.set(this.system.matrix.data);
+    return (x, out) => {
+      for (let i = 0; i < size; i++) this.ordered.data[this.columnOf[i]] = x.data[i];
+      core.kernels.matvec(size, size, 1, matrix.address, size, this.ordered.address, 0, product.address);
+      for (let i = 0; i < size; i++) out.data[i] = product.data[this.rowOf[i]];
+    };
+  }
+
+  private assemble(): void {
+    const { grid, equations, conditions, context } = this.of;
+    for (const matrix of [this.system.matrix, ...this.adjoints]) matrix.data.fill(0);
+    this.seedLocalTerms();
+    const sink = this.createSink();
+    equations.pullScalars(0, sink);
+    equations.pullRemote(context, 0, sink);
+    conditions.pullScalars(grid.firstScalar, sink);
+    conditions.pullRemote(context, grid.firstScalar, sink);
+    this.pullToRoots();
   }
 
   private add(row: number, column: number, value: number): void {

@@ -1,5 +1,6 @@
 import type { Vector } from "../../../core/core";
 import type { Context } from "../../evaluation/program";
+import type { LinearMap } from "../../krylov";
 import type { Sampled } from "../equations";
 import type { Grid } from "./grid";
 
@@ -16,4 +17,6 @@ export interface Jacobian {
   factor(scales: Float64Array): boolean;
   /** From the layout of a residual to that of the unknowns, in place. */
   solve(rhs: Vector): void;
+  /** The product with a copy of the matrix, where it is dense. This spoils the factors. */
+  asMap?(): LinearMap;
 }

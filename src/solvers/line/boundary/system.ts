@@ -40,13 +40,13 @@ export class BoundarySystem implements NonlinearSystem, Reader {
   readonly size: number;
   readonly equations: Sampled;
   readonly conditions: Sampled;
+  readonly jacobian: Jacobian;
   /** Newton's tolerance, which decides how much of the noise its norm must overlook. */
   tolerance = 1e-14;
   /** The magnitudes of the stages in an earlier solution, for equilibration where x is still zero. */
   hint: Float64Array | undefined;
 
   private readonly context: Context;
-  private readonly jacobian: Jacobian;
   private readonly current: Vector;
   private readonly series: readonly Vector[];
   private readonly expanded: boolean[] = [];
