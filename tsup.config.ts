@@ -4,7 +4,6 @@ import { defineConfig } from "tsup";
 /** Libraries that are bundled, so that the entry loads from a plain script tag. Their licences ship with it. */
 const BUNDLED = [
   "smol-toml",
-  "valibot",
   "temml",
   "fast-png",
   "fflate",

@@ -13,6 +13,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["bases"],
   ["solvers"],
   ["schemes"],
+  ["dispatch"],
   ["solution", "solve", "verify", "ensemble"],
   ["studies"],
   ["index", "kernels"],

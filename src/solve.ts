@@ -1,29 +1,12 @@
 import { loadCore, withCore } from "./core/load";
-import { OndeletteError } from "./errors";
+import { dispatch } from "./dispatch";
 import { buildModel } from "./model/build";
 import type { Problem } from "./model/problem";
 import { type SolveOptions, settingsFrom } from "./options";
-import { checkAutoOptions, runScheme } from "./schemes/registry";
 import { startFrom } from "./solution/guess";
 import { createSolution, type Solution } from "./solution/solution";
-import { solveLineModes } from "./solvers/eigen/solve";
-import { needsWeakForm } from "./solvers/galerkin/roles";
-import { solveGalerkin } from "./solvers/galerkin/solve";
-import { solveLine } from "./solvers/line/solve";
 import { Monitor } from "./solvers/monitor";
-import { GaveUp, type Outcome, type Task } from "./solvers/outcome";
-import { solvePath } from "./solvers/stochastic/path";
-import { solveOnBox } from "./solvers/tensor/solve";
-
-function dispatch(task: Task, targeted: boolean): Promise<Outcome> {
-  const { model, settings } = task;
-  if (settings.method !== "auto") return runScheme({ ...task, auto: (other) => dispatch(other, false) }, targeted);
-  checkAutoOptions(task);
-  if (model.noises.length > 0) return solvePath(task);
-  if (needsWeakForm(model)) return solveGalerkin(task);
-  if (model.axes.length === 1) return model.eigenvalue === undefined ? solveLine(task) : solveLineModes(task);
-  return solveOnBox(task);
-}
+import { GaveUp } from "./solvers/outcome";
 
 /** Solves a problem, to within `options.tol`, or throws an `OndeletteError` that says why not. */
 export async function solve(problem: Problem, options?: SolveOptions): Promise<Solution> {

@@ -3,7 +3,7 @@ import { OndeletteError } from "../errors";
 import { brief } from "../language/source";
 import { didYouMean } from "../language/suggest";
 import type { Model } from "../model/model";
-import { SCHEME_CHECKS, type Settings } from "../options";
+import type { Settings } from "../options";
 import { type Outcome, shown, type Task } from "../solvers/outcome";
 import { optionsOf, type Scheme } from "./scheme";
 import { STEPPING_SCHEMES } from "./steppers";
@@ -20,7 +20,7 @@ function schemesWhere(accepts: (scheme: Scheme) => boolean): string[] {
   return Object.keys(SCHEMES).filter((name) => accepts(SCHEMES[name]));
 }
 
-function unusedOption(option: string, { method }: Settings, model: Model): OndeletteError {
+export function unusedOption(option: string, { method }: Settings, model: Model): OndeletteError {
   const users = schemesWhere(
     (scheme) => !scheme.misfit(model) && optionsOf(scheme, model).some((name) => name === option),
   );
@@ -29,14 +29,6 @@ function unusedOption(option: string, { method }: Settings, model: Model): Ondel
     "syntax",
     `The method ${method} does not use the option ${option} on this problem. Remove it${cure}.`,
   );
-}
-
-/** Refuses the settings of the named schemes, which the method `auto` would ignore. */
-export function checkAutoOptions({ settings, model }: Task): void {
-  const stray = Object.keys(settings).find(
-    (option) => Object.hasOwn(SCHEME_CHECKS, option) || (option === "steps" && model.noises.length === 0),
-  );
-  if (stray !== undefined) throw unusedOption(stray, settings, model);
 }
 
 /** Runs the scheme that the settings name. With `targeted`, the user gave a `tol`, and is told if it is missed. */
