@@ -31,10 +31,11 @@ omega = 2.5  # 0 to 4
 
 const FEATURED: readonly (readonly [label: string, path: string, ask?: string])[] = [
   ["Boundary layer", "cash-mazzia/t19"],
-  ["Fractional Brusselator", "fractional-benchmarks/brusselator", "y against x"],
+  ["Brusselator", "fractional-benchmarks/brusselator", "y against x"],
   ["Delay", "user-reports/delayed-logistic"],
   ["Integral equation", "classics/love"],
-  ["Eigenmodes", "classics/mathieu"],
+  ["Quantum well", "classics/double-well"],
+  ["Vibrating plate", "haar-plate-vibration/example-4-cantilever"],
   ["Soliton", "moving-mesh-drinfeld-sokolov-wilson/example-2-soliton"],
   ["L-shaped region", "newton-schwarz/example-1-l-shape-cubic"],
   ["Fractional noise", "legendre-stochastic-volterra/example-2-asinh-hurst-0.4"],

@@ -131,7 +131,13 @@ function chartsOf(solution: Solution, view: ViewOptions, alone: boolean): Chart[
     .flatMap((expression) => mapCharts(solution, expression, view, alone && expressions.length === 1));
 }
 
-export function eigenvalueText({ eigenvalues, eigenvaluesImag }: Solution, index: number, digits: number): string {
+/** With no more digits than the error estimate supports. */
+export function eigenvalueText(
+  { eigenvalues, eigenvaluesImag, errorEstimate }: Solution,
+  index: number,
+  most: number,
+): string {
+  const digits = Math.min(most, Math.max(3, Math.ceil(-Math.log10(errorEstimate)) || most));
   const imaginary = eigenvaluesImag[index];
   const rest = imaginary ? ` ${imaginary < 0 ? "-" : "+"} ${shown(Math.abs(imaginary), digits)}i` : "";
   return (shown(eigenvalues[index], digits) + rest).replace(/(?<!e)-/g, "−");
@@ -144,9 +150,12 @@ export function solutionCharts(solution: Solution, view: ViewOptions = {}): Char
   const chosen = outcome.mode;
   const indices = chosen === undefined ? modes.slice(0, MOST_CHARTS).map((_, i) => i) : [chosen];
   const name = labelOf(model.scalars[model.scalars.length - 1]);
-  return indices.flatMap((i) =>
+  // Such modes all reach 1, so one colour scale serves them.
+  const scaled = view.expressions === undefined && view.log === undefined && model.unknowns.length === 1;
+  return indices.flatMap((i): Chart[] =>
     chartsOf(solution.mode(i), view, chosen !== undefined).map((chart) => ({
       ...chart,
+      map: chart.map && scaled ? { ...chart.map, scale: { ...chart.map.scale, range: [-1, 1] } } : chart.map,
       title: `Mode ${i}: ${name} = ${eigenvalueText(solution, i, 8)}${chart.title ? `, ${chart.title}` : ""}`,
     })),
   );

@@ -132,7 +132,9 @@ async function follow(tracer: Tracer, start: State, limits: Limits, monitor: Mon
     walk.states.push(next);
     await addFold(walk, tracer, noise);
     if (next.parameter === heading) return end(`It reaches the end of the range, ${shown(heading)}.`, true);
-    hugging = Math.abs(heading - next.parameter) < ASYMPTOTE.gap * (high - low) ? hugging + ratio * length : 0;
+    // From 1 down to 1e-6, a parameter is not yet near its end at 1e-4.
+    const gap = ASYMPTOTE.gap * Math.min(high - low, Math.abs(heading) || high - low);
+    hugging = Math.abs(heading - next.parameter) < gap ? hugging + ratio * length : 0;
     if (hugging > ASYMPTOTE.length)
       return end(
         `It ends close to ${shown(heading)}, where the solution goes on changing and the parameter hardly does.`,

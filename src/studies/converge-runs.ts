@@ -24,7 +24,7 @@ const LADDERS: Readonly<Record<string, readonly (readonly number[])[]>> = {
     [0, 1, 2],
   ],
   cells: [
-    [2, 4, 8, 16, 32],
+    [1, 2, 4, 8, 16],
     [1, 2, 4, 8],
     [1, 2, 4],
   ],
@@ -47,7 +47,8 @@ const TOLERANCES = [
 
 /** The options of resolution that a method reads. */
 function settingsOf(method: string, model: Model): readonly string[] {
-  if (Object.hasOwn(SCHEMES, method)) return SCHEMES[method].misfit(model) ? [] : optionsOf(SCHEMES[method], model);
+  // A method that is unknown or does not fit is left for `solve` to refuse, with its reasons.
+  if (Object.hasOwn(SCHEMES, method) && !SCHEMES[method].misfit(model)) return optionsOf(SCHEMES[method], model);
   return [model.noises.length > 0 ? "steps" : "tol"];
 }
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { continuation } from "../../src/studies/index";
-import { BRATU, BRATU_FOLD, bratuLambda } from "./problems";
+import { BRATU, BRATU_FOLD, bratuLambda, LAYER } from "./problems";
 
 test("Bratu's branch turns at its fold and comes back as the upper solution", async () => {
   const { points, folds, complete } = await continuation(BRATU, { parameter: "lambda", to: 4 });
@@ -45,4 +45,16 @@ test("the length of the domain is followed without arclength, and the result say
 test("a branch that is cut short is not called complete", async () => {
   const { complete, notes } = await continuation(BRATU, { parameter: "lambda", to: 4, maxPoints: 5 });
   expect([complete, notes[0]]).toEqual([false, expect.stringMatching(/limit of 5 points/)]);
+});
+
+test("a layer is followed all the way down to a small parameter", async () => {
+  const { points } = await continuation(LAYER, {
+    parameter: "eps",
+    from: 1,
+    to: 1e-5,
+    outputs: "eps*u'(0)",
+    maxStep: 0.2,
+  });
+  expect(points.at(-1).parameter).toBe(1e-5);
+  expect(points.at(-1).values[0]).toBeCloseTo(1, 6);
 });
