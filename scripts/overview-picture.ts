@@ -1,6 +1,5 @@
-// Draws docs/overview.png from six problems: npx tsx scripts/overview-picture.ts
+// Draws docs/overview.svg from six problems: npx tsx scripts/overview-picture.ts
 import { readFileSync, writeFileSync } from "node:fs";
-import { toPng } from "../src/cli/png";
 import { ensemble, type Problem, parseProblem, solve } from "../src/index";
 import type { Chart } from "../src/plot/figure";
 import { solutionCharts } from "../src/plot/solution-charts";
@@ -31,13 +30,13 @@ const panels: Record<string, Chart[]> = {
     expressions: "y",
     against: "x",
   }),
-  "A shock in Burgers' equation": solutionCharts(await solve(burgers, { tol: 1e-4 }), { resolution: 200 }),
+  "A shock in Burgers' equation": solutionCharts(await solve(burgers, { tol: 1e-4 }), { resolution: 160 }),
   "Bratu's problem, round its fold": branchCharts(await continuation(bratu, { parameter: "lambda", from: 0.1, to: 4 })),
   "Stiff Van der Pol oscillator": solutionCharts(await solve(example("classics/van-der-pol-stiff"), { tol: 1e-5 })),
-  "Sixth mode of a cantilever plate": solutionCharts(plate.mode(5), { resolution: 120 }),
+  "Sixth mode of a cantilever plate": solutionCharts(plate.mode(5), { resolution: 80 }),
   "Logistic growth with noise": ensembleCharts(
     await ensemble(growth, { paths: 20_000, steps: 128, times, quantiles: [0.05, 0.95] }),
   ),
 };
 const charts = Object.entries(panels).map(([title, [chart]]) => ({ ...chart, title, equalUnits: false }));
-writeFileSync("docs/overview.png", await toPng(toSvg({ charts }, { width: 960, height: 540 })));
+writeFileSync("docs/overview.svg", toSvg({ charts }, { width: 960, height: 540 }));

@@ -34,11 +34,11 @@ const FEATURED: readonly (readonly [label: string, path: string, ask?: string])[
   ["Brusselator", "fractional-benchmarks/brusselator", "y against x"],
   ["Delay", "user-reports/delayed-logistic"],
   ["Integral equation", "classics/love"],
-  ["Quantum well", "classics/double-well"],
+  ["Eigenmodes", "classics/double-well"],
   ["Vibrating plate", "haar-plate-vibration/example-4-cantilever"],
   ["Soliton", "moving-mesh-drinfeld-sokolov-wilson/example-2-soliton"],
   ["L-shaped region", "newton-schwarz/example-1-l-shape-cubic"],
-  ["Fractional noise", "legendre-stochastic-volterra/example-2-asinh-hurst-0.4"],
+  ["Noise", "legendre-stochastic-volterra/example-2-asinh-hurst-0.4"],
 ];
 
 async function loadExamples(): Promise<readonly Example[]> {

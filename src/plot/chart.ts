@@ -81,7 +81,7 @@ function colourBar(label: string, ticks: readonly Tick[], ramp: Uint8Array, besi
     element("rect", { ...box, ...FRAME }),
     element("path", { d: heights.map((y) => `M${pixels(right)} ${pixels(y)}h3`).join(""), ...FRAME }),
     ...ticks.map((tick, i) => tickLabel(tick, right + 6, heights[i] + 4, "start")),
-    label === "" ? "" : sideLabel(label, right + widest(ticks) + 18, box),
+    label === "" ? "" : sideLabel(label, right + widest(ticks) + 21, box),
   ].join("");
 }
 
@@ -124,7 +124,7 @@ export function drawChart(chart: Chart, area: Box): string {
   const barTicks = colours?.scale.ticks(count) ?? [];
   // The least margin lets charts in a grid line up, unless their ticks are long.
   const left = Math.max(58, widest(upTicks) + 34);
-  const right = map ? BAR_WIDTH + Math.max(30, widest(barTicks)) + (map.scale.label === "" ? 24 : 40) : 18;
+  const right = map ? BAR_WIDTH + Math.max(30, widest(barTicks)) + (map.scale.label === "" ? 24 : 44) : 18;
   const room = area.width - left - right;
   const heading = chart.title === undefined ? 6 : 24;
   const [legend, legendHeight] = legendOf(chart, area.x + left, area.y + heading, room);
@@ -150,6 +150,10 @@ export function drawChart(chart: Chart, area: Box): string {
     map && colours ? colourBar(map.scale.label, barTicks, colours.ramp, box) : "",
     axesOf(chart, ticksAcross(across, width), upTicks, box),
     sideLabel(chart.y.label, box.x - left + 14, box),
-    element("svg", { ...clip, viewBox: Object.values(clip).map(pixels).join(" ") }, marks.join("")),
+    element(
+      "svg",
+      { ...clip, "aria-hidden": "true", viewBox: Object.values(clip).map(pixels).join(" ") },
+      marks.join(""),
+    ),
   ].join("");
 }

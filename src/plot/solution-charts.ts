@@ -7,7 +7,7 @@ import type { Solution } from "../solution/solution";
 import { shown } from "../solvers/outcome";
 import { evenlySpaced } from "../studies/grid";
 import { orderedColour } from "./colours";
-import { type AxisSpec, type Chart, extentOf, type Line } from "./figure";
+import { type AxisSpec, type Chart, extentOf, type HeatMap, type Line } from "./figure";
 import { type Held, heldByDefault, isTime, ticksAlong, valuesOn } from "./sampling";
 import { labelOf } from "./symbols";
 
@@ -117,6 +117,15 @@ function mapCharts(solution: Solution, expression: string, view: ViewOptions, al
     ),
     title: captionOf(undefined, held),
   }));
+  if (charts.length > 1) {
+    // One scale, or a start from zero would show its rounding errors in full colour.
+    const maps = charts.map(({ map }) => map as HeatMap);
+    const range = extentOf(
+      maps.map(({ values }) => values),
+      maps[0].scale.log,
+    );
+    return charts.map((chart, i) => ({ ...chart, map: { ...maps[i], scale: { ...maps[i].scale, range } } }));
+  }
   return plane.some(isTime) ? [...charts, snapshotChart(solution, plane, expression, base)] : charts;
 }
 

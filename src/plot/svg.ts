@@ -13,7 +13,7 @@ export interface PictureOptions {
 }
 
 const FONTS = "'Helvetica Neue', Helvetica, Arial, 'DejaVu Sans', sans-serif";
-const NARROWEST = { curves: 245, map: 290 };
+const NARROWEST = { curves: 245, map: 280 };
 const PADDING = 8;
 
 function columnsFor({ charts }: Figure, width: number): number {

@@ -2,9 +2,10 @@
 import { builtinName } from "../language/builtins";
 import { canonicalName, type Vocabulary } from "../language/names";
 import { parseExpression, parseStatements } from "../language/parser";
+import type { Source } from "../language/source";
 import { type CallSyntax, type ChainSyntax, PRIME, type Syntax, ungrouped } from "../language/syntax";
 import type { Model } from "../model/model";
-import { outlineOf } from "../model/shape";
+import { type Box, outlineOf } from "../model/shape";
 import { greekLetter } from "./symbols";
 
 const SIGNS: Readonly<Record<string, string>> = {
@@ -178,12 +179,17 @@ class Typesetter {
     return this.form(name, args) ?? (SPELLINGS.get(name) ?? `\\operatorname{${name}}`) + list(args);
   }
 
+  /** An `if` in the last branch adds a row. */
+  private cases([test, taken, otherwise]: readonly Syntax[]): string {
+    const rest = ungrouped(otherwise);
+    const chained =
+      rest.kind === "call" && rest.callee.kind === "name" && rest.callee.name === "if" && rest.args.length === 3;
+    return `${this.bare(taken)} & ${this.bare(test)} \\\\ ${chained ? this.cases(rest.args) : `${this.bare(rest)} & \\text{otherwise}`}`;
+  }
+
   private form(name: string, args: readonly Syntax[]): string | undefined {
     const [body, variable, third, fourth, noise] = args;
-    if (name === "if" && args.length === 3) {
-      const rows = `${this.bare(variable)} & ${this.bare(body)} \\\\ ${this.bare(third)} & \\text{otherwise}`;
-      return `\\left.\\begin{cases} ${rows} \\end{cases}\\right.`;
-    }
+    if (name === "if" && args.length === 3) return `\\left.\\begin{cases} ${this.cases(args)} \\end{cases}\\right.`;
     if (["D", "diff", "DRL", "I"].includes(name) && args.length >= 2) {
       const order = third ? this.small(third) : "1";
       const symbol =
@@ -209,10 +215,9 @@ export interface Formulas {
 export function formulasOf({ problem, vocabulary }: Model): Formulas {
   const outline = outlineOf(problem);
   const typesetter = new Typesetter(vocabulary);
-  const expression = (source: { key: string; text: string }): string =>
-    typesetter.bare(parseExpression(source, vocabulary));
+  const expression = (source: Source): string => typesetter.bare(parseExpression(source, vocabulary));
   const name = (spelling: string): string => nameTex(canonicalName(spelling));
-  const statements = (sources: typeof outline.equations): string[] =>
+  const statements = (sources: readonly Source[]): string[] =>
     sources
       .flatMap((source) => parseStatements(source, vocabulary))
       .map(({ left, right, onBoundary }) => {
@@ -221,6 +226,13 @@ export function formulasOf({ problem, vocabulary }: Model): Formulas {
       });
   const named = (table: typeof outline.define, suffix = ""): string[] =>
     table.map(([key, entry]) => `${name(key)} = ${expression(entry)}${suffix}`);
+  const interval = (ends: readonly Source[]): string => `[${ends.map(expression).join(",\\, ")}]`;
+  const variables = outline.domain.map(([key]) => key);
+  // A patch may leave out a variable, and then spans it.
+  const box = (patch: Box): string =>
+    outline.domain
+      .map(([key, whole]) => interval(patch.find(([own]) => name(own) === name(key))?.[1] ?? whole))
+      .join(" \\times ");
   return {
     equations: statements(outline.equations),
     conditions: [
@@ -228,7 +240,9 @@ export function formulasOf({ problem, vocabulary }: Model): Formulas {
       ...named(outline.history, "\\text{ before the start}"),
       ...outline.periodic.map((variable) => `\\text{periodic in }${name(variable)}`),
     ],
-    domain: outline.domain.map(([key, ends]) => `${name(key)} \\in [${ends.map(expression).join(",\\, ")}]`),
+    domain: outline.patches
+      ? [`(${variables.map(name).join(", ")}) \\in ${outline.patches.map(box).join(" \\cup ")}`]
+      : outline.domain.map(([key, ends]) => `${name(key)} \\in ${interval(ends)}`),
     definitions: named(outline.define),
     parameters: named(outline.parameters),
   };

@@ -4,6 +4,7 @@ import { solve } from "../../src/index";
 import { scaleFor } from "../../src/plot/axis";
 import { plot, plotBranch, report } from "../../src/plot/index";
 import { detailsOf } from "../../src/plot/multiresolution";
+import { solutionCharts } from "../../src/plot/solution-charts";
 import { toSvg } from "../../src/plot/svg";
 import { BRATU, LAYER, MARKUP } from "../studies/problems";
 
@@ -58,6 +59,19 @@ test("a heat map has its first variable across, its second up, and nothing outsi
   // The ends of the viridis scale, in the bottom row.
   expect([...data.subarray(8)]).toEqual([0x44, 0x01, 0x54, 255, 0xfd, 0xe7, 0x25, 255]);
   expect(data[7]).toBe(0);
+});
+
+test.each([
+  [["x", "y"], {}],
+  [["y", "z", "x"], { z: 0.5 }],
+])("a solution in %j is sampled where its picture says", async (variables, at) => {
+  const domain = Object.fromEntries(variables.map((name) => [name, [0, 1]]));
+  const equations = `${variables.map((name) => `u_${name}${name}`).join(" + ")} = 0`;
+  const solution = await solve({ equations, conditions: "u = x + 10*y on boundary", domain }, { tol: 1e-3 });
+  const [{ x, map }] = solutionCharts(solution, { at, resolution: 2 });
+  expect([x.label, ...map.values.map(Math.round).map(Math.abs)]).toEqual(
+    variables[0] === "x" ? ["x", 0, 1, 10, 11] : ["y", 0, 10, 1, 11],
+  );
 });
 
 describe("wavelet coefficients", () => {

@@ -30,6 +30,24 @@ describe("saving", () => {
     expect(saveSolution(loaded)).toBe(text);
   });
 
+  const square = { x: [0, 1], y: [0, 1] };
+  const poisson = { equations: "u_xx + u_yy = -1", conditions: "u = 0 on boundary", domain: square };
+  const halves = [0, 0.5].map((x) => ({ x: [x, x + 0.5], y: [0, 1 - x] }));
+
+  test.each([
+    ["a box", poisson, { tol: 1e-3 }],
+    ["a union of boxes", { ...poisson, patches: halves }, { tol: 1e-2 }],
+    ["a named scheme", poisson, { method: "haar", level: 1, estimate: false }],
+    ["an eigenproblem", { ...poisson, equations: "-u_xx - u_yy = k*u", eigenvalue: "k" }, { tol: 1e-3, modes: 2 }],
+  ])("%s in two variables loads to the same bits", async (_, problem, options) => {
+    const solution = await solve(problem, options);
+    const loaded = await loadSolution(saveSolution(solution));
+    const [before, after] = [solution, loaded].map((one) => (one.eigenvalues.length > 0 ? one.mode(1) : one));
+    const at = { x: points, y: 0.3 };
+    expect(bits(after.evaluate("u + u_x", at))).toBe(bits(before.evaluate("u + u_x", at)));
+    expect([loaded.eigenvalues, loaded.errorEstimate]).toEqual([solution.eigenvalues, solution.errorEstimate]);
+  });
+
   test("numbers that JSON lacks survive", () => {
     const odd = [-0, Number.NaN, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, Number.MIN_VALUE];
     const data = { odd, array: Float64Array.from([1, ...odd]).subarray(1), whole: Int32Array.of(-1, 7) };
