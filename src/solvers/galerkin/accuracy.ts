@@ -135,7 +135,11 @@ export class Accuracy {
       if (isPressure && reach === 1) this.watchPressure(cell, Math.max(...errors), scales[field]);
       // Inside a margin, an error matters only by what reaches the outside.
       const weight = reach ** (isPressure ? 3 : 2) / scales[field];
-      return { errors: errors.map((error) => error * weight), rough: tails[field].rough };
+      return {
+        errors: errors.map((error) => error * weight),
+        falls: tails[field].falls,
+        guessed: isPressure || reach < 1,
+      };
     };
     const all = new Map<Box, Indicator[]>();
     for (const [cell, fields] of series.cells) {
@@ -155,7 +159,7 @@ export class Accuracy {
   private pressureErrors(cell: Box, tails: readonly Indicator[], size: number): number[] {
     const { region, roles } = this.problem;
     const widths = region.widths(cell);
-    const stress = (2 * size * this.viscosity) / Math.min(...widths);
+    const stress = (0.7 * size * size * this.viscosity) / Math.min(...widths);
     const induced = widths.map((_, a) => stress * Math.max(...roles.velocity.map((f) => tails[f].errors[a])));
     return tails[roles.pressure as number].errors.map((own, a) =>
       0.3 * own > Math.max(...induced) ? 0.3 * own : induced[a],

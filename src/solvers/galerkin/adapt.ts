@@ -3,10 +3,12 @@ import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { type Box, leavesAt, type Region, range, type Sides } from "./region";
 import { Exhausted } from "./system";
 
-/** A cell's error from each axis, in the measure of `tol`, and whether it looks singular along all of them. */
+/** A cell's error from each axis, in the measure of `tol`, and by what factor its series falls over two degrees. */
 export interface Indicator {
   readonly errors: readonly number[];
-  readonly rough: boolean;
+  readonly falls: readonly number[];
+  /** Set where the errors are a rough guess, which steers the mesh but says nothing of the rate of convergence. */
+  readonly guessed?: boolean;
 }
 
 export interface Adaptive<Answer> {
@@ -15,11 +17,15 @@ export interface Adaptive<Answer> {
   indicators(answer: Answer): Map<Box, Indicator[]>;
   /** In the measure of `tol`. */
   distance(coarse: Answer, fine: Answer): number;
+  /** Throws if an answer that has converged is none. */
+  accept?(answer: Answer): void;
   outcome(answer: Answer, errorEstimate: number): Outcome;
 }
 
 /** Coefficients that fall by less than this over two degrees are those of a singularity. */
 const ROUGH = 0.12;
+/** Those that fall by more than this gain more from a higher degree than from smaller cells. */
+const SMOOTH = 0.03;
 const MOST_PASSES = 80;
 
 /** The terms that a series lacks along each axis, extrapolated from its last four degrees. */
@@ -31,17 +37,39 @@ export function tailOf(coefficients: Float64Array, size: number, dimension: numb
     const last = sums[size - 1] + sums[size - 2];
     return { last, fall: Math.min(1, last / (sums[size - 3] + (sums[size - 4] ?? 0)) || 0) };
   });
-  return { errors: layers.map(({ last, fall }) => last * fall), rough: layers.every(({ fall }) => fall > ROUGH) };
+  return { errors: layers.map(({ last, fall }) => last * fall), falls: layers.map(({ fall }) => fall) };
 }
 
 /** The corner that a small cell shares with its root: singularities sit at such points. */
 export function rootCorner({ from, size }: Box): Sides | undefined {
-  const sides = from.map((start, a) => (size[a] > 0.25 ? undefined : start % 1 === 0 ? 0 : (start + size[a]) % 1 === 0 ? 1 : undefined));
+  const sides = from.map((start, a) =>
+    size[a] > 0.25 ? undefined : start % 1 === 0 ? 0 : (start + size[a]) % 1 === 0 ? 1 : undefined,
+  );
   return sides.includes(undefined) ? undefined : sides;
 }
 
 function worstOf(indicators: readonly Indicator[]): number {
   return Math.max(...indicators.flatMap(({ errors }) => errors));
+}
+
+function isRough({ falls }: Indicator): boolean {
+  return falls.every((fall) => fall > ROUGH);
+}
+
+function worstOver(indicators: Map<Box, Indicator[]>, withGuesses = true): number {
+  return [...indicators.values()].reduce(
+    (most, list) => Math.max(most, worstOf(list.filter(({ guessed }) => withGuesses || !guessed))),
+    0,
+  );
+}
+
+/** Whether most cells are above the threshold, and the series fall quickly in those that are worst. */
+function wantsDegree(indicators: Map<Box, Indicator[]>, threshold: number): boolean {
+  const least = Math.max(threshold, 0.1 * worstOver(indicators));
+  const marked = [...indicators.values()].filter((list) => worstOf(list) > threshold);
+  const smooth = ({ errors, falls }: Indicator): boolean =>
+    errors.every((error, a) => error <= least || falls[a] < SMOOTH);
+  return 2 * marked.length >= indicators.size && marked.flat().every(smooth);
 }
 
 function splitTowards(region: Region, cell: Box, corner: Sides, levels: number): boolean {
@@ -55,14 +83,17 @@ function splitTowards(region: Region, cell: Box, corner: Sides, levels: number):
 
 /** Splits the cells whose error is above the threshold, and is not dwarfed by the worst. Says whether it split any. */
 export function refine(region: Region, indicators: Map<Box, Indicator[]>, threshold: number, power = 1): boolean {
-  const worst = [...indicators.values()].reduce((most, list) => Math.max(most, worstOf(list)), 0);
-  const least = Math.max(threshold, 1e-3 * worst);
+  const worst = worstOver(indicators);
+  // An unresolved layer makes the whole solution wiggle, so until it is found only the worst cells are to blame.
+  const least = Math.max(threshold, Math.min(0.3, Math.max(1e-3, worst)) * worst);
   let split = false;
   for (const [cell, list] of indicators) {
     const error = worstOf(list);
     if (!(error > least)) continue;
-    const corner = region.dimension === 2 && list.some((one) => one.rough && worstOf([one]) > 0.3 * error) && rootCorner(cell);
-    if (corner) split = splitTowards(region, cell, corner, Math.min(6, Math.ceil(Math.log2(error / threshold) / power))) || split;
+    const corner =
+      region.dimension === 2 && list.some((one) => isRough(one) && worstOf([one]) > 0.3 * error) && rootCorner(cell);
+    if (corner)
+      split = splitTowards(region, cell, corner, Math.min(6, Math.ceil(Math.log2(error / threshold) / power))) || split;
     for (const a of corner ? [] : range(region.dimension)) {
       if (list.some(({ errors }) => errors[a] > Math.max(least, 0.1 * error))) split = region.split(cell, a) || split;
     }
@@ -74,18 +105,26 @@ export function refine(region: Region, indicators: Map<Box, Indicator[]>, thresh
 function sharpen(region: Region, indicators: Map<Box, Indicator[]>, threshold: number): void {
   for (const [cell, list] of indicators) {
     const corner = region.dimension === 2 && rootCorner(cell);
-    const rough = list.filter((one) => one.rough);
+    const rough = list.filter(isRough);
     if (corner && worstOf(rough) > 0.01 * threshold) splitTowards(region, cell, corner, 3);
     else if (worstOf(region.dimension === 2 ? rough : list) > 0.3 * threshold) {
-      for (const a of range(region.dimension)) if (list.some(({ errors }) => errors[a] > 0.3 * threshold)) region.split(cell, a);
+      for (const a of range(region.dimension))
+        if (list.some(({ errors }) => errors[a] > 0.3 * threshold)) region.split(cell, a);
     }
   }
 }
 
 /** `power` is a guess at how many bits of error each level at a singular corner removes. */
-export async function adapt<Answer>({ settings, monitor }: Task, region: Region, degree: number, power: number, problem: Adaptive<Answer>): Promise<Outcome> {
+export async function adapt<Answer>(
+  { settings, monitor }: Task,
+  region: Region,
+  firstDegree: number,
+  power: number,
+  problem: Adaptive<Answer>,
+): Promise<Outcome> {
   const { tol } = settings;
-  let [threshold, estimate] = [0.5 * tol, Number.NaN];
+  let [threshold, estimate] = [tol, Number.NaN];
+  let degree = firstDegree;
   let answer: Answer | undefined;
   let obstacle = "more passes of refinement";
   try {
@@ -93,16 +132,25 @@ export async function adapt<Answer>({ settings, monitor }: Task, region: Region,
       await monitor.pause({ stage: `Refining a mesh of ${region.leaves().length} cells` });
       answer = await problem.solve(degree, answer);
       const indicators = problem.indicators(answer);
-      const worst = [...indicators.values()].reduce((most, list) => Math.max(most, worstOf(list)), 0);
+      const worst = worstOver(indicators);
+      if (degree < firstDegree + 3 && wantsDegree(indicators, threshold)) {
+        degree += region.dimension > 2 ? 1 : 2;
+        continue;
+      }
       if (refine(region, indicators, threshold, power)) continue;
       if (worst > 2 * Math.max(threshold, tol)) throw new Exhausted("cells too small for double precision");
       sharpen(region, indicators, Math.min(threshold, Math.max(worst, 1e-3 * threshold)));
       const fine = await problem.solve(degree + 2, answer);
       const before = estimate;
-      estimate = problem.distance(answer, fine);
+      // The distance is the first solve's error less the second's, and the indicators tell the ratio of the two.
+      const ratio = Math.min(0.7, worstOver(problem.indicators(fine), false) / worstOver(indicators, false) || 0);
+      estimate = problem.distance(answer, fine) * Math.max(0.25, (1.5 * ratio) / (1 - ratio));
       answer = fine;
-      if (estimate <= tol) return problem.outcome(fine, estimate);
-      threshold = Math.min(threshold, worst) * Math.max(0.02, (0.3 * tol) / estimate);
+      if (estimate <= tol) {
+        problem.accept?.(fine);
+        return problem.outcome(fine, estimate);
+      }
+      threshold = Math.min(threshold, worst) * Math.max(0.02, (0.5 * tol) / estimate);
       if (estimate > 0.7 * before) stalls++;
       if (stalls === 3) obstacle = "less rounding error, or a problem that is less nearly singular";
     }

@@ -18,7 +18,14 @@ export interface RitzPair {
  * All the Ritz pairs, largest first, once the first `wanted` have residuals below `tolerance` or the basis is full.
  * The basis stays on the core's stack, for `vector`.
  */
-export function* ritzPairs(core: Core, size: number, apply: LinearMap, starts: readonly Float64Array[], wanted: number, tolerance: number): Generator<void, RitzPair[]> {
+export function* ritzPairs(
+  core: Core,
+  size: number,
+  apply: LinearMap,
+  starts: readonly Float64Array[],
+  wanted: number,
+  tolerance: number,
+): Generator<void, RitzPair[]> {
   const { kernels } = core;
   const block = starts.length;
   const most = 3 * wanted + 40 * block;
@@ -50,10 +57,15 @@ export function* ritzPairs(core: Core, size: number, apply: LinearMap, starts: r
     if (n < check && n < most) continue;
     check = n + Math.max(block, n >> 3);
     const [real, imag, vectors] = core.scoped(() => {
-      const found = eigensystem(core, n, core.upload(range(n * n).map((i) => columns[i % n][Math.floor(i / n)])), { balance: false });
+      const found = eigensystem(core, n, core.upload(range(n * n).map((i) => columns[i % n][Math.floor(i / n)])), {
+        balance: false,
+      });
       return [found.real, found.imaginary, found.vectors].map(({ data }) => data.slice());
     });
-    const leak = (i: number): number => Math.hypot(...range(block).map((b) => columns.reduce((sum, column, j) => sum + column[n + b] * vectors[i * n + j], 0)));
+    const leak = (i: number): number =>
+      Math.hypot(
+        ...range(block).map((b) => columns.reduce((sum, column, j) => sum + column[n + b] * vectors[i * n + j], 0)),
+      );
     const pairs = range(n)
       .map((i) => ({
         real: real[i],

@@ -28,7 +28,10 @@ interface Integrand {
   readonly readsPlace: boolean;
 }
 
-const END_RULES: readonly Rule[] = [0, 1].map((side) => ({ nodes: Float64Array.of(side), weights: Float64Array.of(1) }));
+const END_RULES: readonly Rule[] = [0, 1].map((side) => ({
+  nodes: Float64Array.of(side),
+  weights: Float64Array.of(1),
+}));
 
 export class Assembly {
   private readonly core: Core;
@@ -49,7 +52,8 @@ export class Assembly {
       const integrand = compiled.get(key) ?? this.compile(terms);
       compiled.set(key, integrand);
       for (const { root, sides } of sites) {
-        for (const cell of leavesAt(root, sides)) this.parts.set(cell, [...(this.parts.get(cell) ?? []), { integrand, sides }]);
+        for (const cell of leavesAt(root, sides))
+          this.parts.set(cell, [...(this.parts.get(cell) ?? []), { integrand, sides }]);
       }
     }
   }
@@ -61,7 +65,9 @@ export class Assembly {
     const inputs = [...leaves, ...model.axes.map(({ variable }) => variable)];
     const tests = terms.map(({ test, orders }) => ({ field: test, orders }));
     const trials = leaves.map((z) =>
-      z.kind === "field" ? { field: z.unknown, orders: z.orders } : { field: model.unknowns.length + z.index, orders: model.axes.map(() => 0) },
+      z.kind === "field"
+        ? { field: z.unknown, orders: z.orders }
+        : { field: model.unknowns.length + z.index, orders: model.axes.map(() => 0) },
     );
     const pairs: Derivative[][] = [];
     const slopes: Expr[] = [];
@@ -95,14 +101,25 @@ export class Assembly {
       return product(this.core, legendreTable(nodes, size, z.orders[axis]), toLegendre);
     });
     table = test
-      ? tabulate(v.cols * u.cols, nodes.length, (i, q) => weights[q] * v.data[q * v.cols + Math.floor(i / u.cols)] * u.data[q * u.cols + (i % u.cols)])
+      ? tabulate(
+          v.cols * u.cols,
+          nodes.length,
+          (i, q) => weights[q] * v.data[q * v.cols + Math.floor(i / u.cols)] * u.data[q * u.cols + (i % u.cols)],
+        )
       : u;
     this.tables.set(key, table);
     return table;
   }
 
   /** out += the product of the tables of all axes, scaled to the cell, times `values`. */
-  private contract(widths: number[], sides: Sides, values: Vector, out: Vector, test?: Derivative, trial?: Derivative): void {
+  private contract(
+    widths: number[],
+    sides: Sides,
+    values: Vector,
+    out: Vector,
+    test?: Derivative,
+    trial?: Derivative,
+  ): void {
     const { core } = this;
     const mark = core.mark();
     let scale = 1;
@@ -118,7 +135,12 @@ export class Assembly {
   }
 
   /** Runs each integrand on a cell, and hands over its outputs at the points, one by one. */
-  private visit(x: Vector, cell: Box, tape: "values" | "slopes", use: (integrand: Integrand, sides: Sides, i: number, values: Vector) => void): void {
+  private visit(
+    x: Vector,
+    cell: Box,
+    tape: "values" | "slopes",
+    use: (integrand: Integrand, sides: Sides, i: number, values: Vector) => void,
+  ): void {
     const { core, discrete } = this;
     const { region } = discrete.problem;
     const widths = region.widths(cell);
@@ -136,7 +158,8 @@ export class Assembly {
         this.contract(widths, sides, weights[trial.field], given.part(j * count, count), undefined, trial);
       });
       if (integrand.readsPlace) {
-        for (const [a, column] of region.points(cell, nodes).entries()) given.data.set(column, (integrand.trials.length + a) * count);
+        for (const [a, column] of region.points(cell, nodes).entries())
+          given.data.set(column, (integrand.trials.length + a) * count);
       }
       integrand[tape].run(count, given, results);
       for (let i = 0; i < outputs; i++) use(integrand, sides, i, results.part(i * count, count));
@@ -146,7 +169,9 @@ export class Assembly {
   /** Zeros, one for each shape of a field, or for each pair of shapes of two. */
   private onCell(field: number, other?: number): Vector {
     const { shapes, problem } = this.discrete;
-    return this.core.vector((shapes[field].size * (other === undefined ? 1 : shapes[other].size)) ** problem.region.dimension);
+    return this.core.vector(
+      (shapes[field].size * (other === undefined ? 1 : shapes[other].size)) ** problem.region.dimension,
+    );
   }
 
   /** The integral of the terms themselves, with no test function. */
@@ -155,8 +180,14 @@ export class Assembly {
     for (const cell of this.parts.keys()) {
       const widths = this.discrete.problem.region.widths(cell);
       const add = (_: Integrand, sides: Sides, _i: number, values: Vector): void => {
-        const weights = widths.map((width, a) => this.ruleAt(sides[a]).weights.map((w) => (sides[a] === undefined ? w * width : w)));
-        sum += transform(this.core, weights.map((data) => ({ rows: 1, cols: data.length, data })), values.data.slice())[0];
+        const weights = widths.map((width, a) =>
+          this.ruleAt(sides[a]).weights.map((w) => (sides[a] === undefined ? w * width : w)),
+        );
+        sum += transform(
+          this.core,
+          weights.map((data) => ({ rows: 1, cols: data.length, data })),
+          values.data.slice(),
+        )[0];
       };
       this.core.scoped(() => this.visit(x, cell, "values", add));
     }
@@ -201,17 +232,31 @@ export class Assembly {
       });
       const free = range(fields).map((field) => {
         const { local, global, weight } = discrete.links(cell, field);
-        const kept = range(local.length).filter((k) => !discrete.fixed.has(discrete.offsets[field] + global[k]));
-        const to = core.integers(kept.map((k) => place[discrete.offsets[field] + global[k]]));
-        return { shapes: kept.map((k) => local[k]), to, weights: core.upload(kept.map((k) => weight[k])) };
+        const [to, shapes, weights] = [
+          core.integers(local.length),
+          core.integers(local.length),
+          core.scratch(local.length),
+        ];
+        const [toData, shapeData, weightData, offset] = [to.data, shapes.data, weights.data, discrete.offsets[field]];
+        let count = 0;
+        for (let k = 0; k < local.length; k++) {
+          if (discrete.isFixed[offset + global[k]]) continue;
+          toData[count] = place[offset + global[k]];
+          shapeData[count] = local[k];
+          weightData[count++] = weight[k];
+        }
+        return { count, shapes, to, weights };
       });
       blocks.forEach((block, index) => {
         const pair = [Math.floor(index / fields), index % fields];
         const [rows, columns] = pair.map((field) => discrete.shapes[field].size);
         const [v, u] = pair.map((field, i) => {
           const offsets = this.offsetsIn(rows * columns, i ? columns : rows, i ? 1 : columns);
-          const { shapes, to, weights } = free[field];
-          return [shapes.length, core.integers(shapes.map((shape) => offsets[shape])).address, to.address, weights.address] as const;
+          const { count, shapes, to, weights } = free[field];
+          const from = core.integers(count);
+          const [fromData, shapeData] = [from.data, shapes.data];
+          for (let k = 0; k < count; k++) fromData[k] = offsets[shapeData[k]];
+          return [count, from.address, to.address, weights.address] as const;
         });
         core.kernels.scatterMatrix(...v, ...u, block.address, front.address, size);
       });
@@ -222,7 +267,8 @@ export class Assembly {
   private offsetsIn(extent: number, size: number, step: number): Int32Array {
     const key = `${extent},${size},${step}`;
     const all = (): number[][] => combinations(this.discrete.problem.model.axes.map(() => range(size)));
-    const offsets = this.strides.get(key) ?? Int32Array.from(all(), (index) => index.reduce((sum, i) => sum * extent + i * step, 0));
+    const offsets =
+      this.strides.get(key) ?? Int32Array.from(all(), (index) => index.reduce((sum, i) => sum * extent + i * step, 0));
     this.strides.set(key, offsets);
     return offsets;
   }

@@ -15,10 +15,21 @@ import { replaced, stepped, unknownLeaves } from "./weak-form";
 const tapes = new WeakMap<Variational, Map<string, TapeCode>>();
 
 /** Expressions that hold no unknown, on a grid of fractions of a cell. */
-export function dataAt(core: Core, problem: Variational, exprs: readonly Expr[], cell: Box, at: readonly ArrayLike<number>[]): Float64Array[] {
+export function dataAt(
+  core: Core,
+  problem: Variational,
+  exprs: readonly Expr[],
+  cell: Box,
+  at: readonly ArrayLike<number>[],
+): Float64Array[] {
   const known = tapes.get(problem) ?? new Map<string, TapeCode>();
   const key = exprs.map(({ id }) => id).join();
-  const code = known.get(key) ?? compileTape(exprs, problem.model.axes.map(({ variable }) => variable));
+  const code =
+    known.get(key) ??
+    compileTape(
+      exprs,
+      problem.model.axes.map(({ variable }) => variable),
+    );
   tapes.set(problem, known.set(key, code));
   const points = problem.region.points(cell, at);
   return runOnArrays(core, code, points[0].length, points);
@@ -27,8 +38,11 @@ export function dataAt(core: Core, problem: Variational, exprs: readonly Expr[],
 /** The values of an expression at a few points of each site, leaving out those that are not finite. */
 export function probe(core: Core, problem: Variational, expr: Expr, sites = problem.pieces[0].sites): number[] {
   if (expr.kind === "literal") return [expr.value].filter(Number.isFinite);
-  const fractions = ({ root, sides }: Site): ArrayLike<number>[] => root.from.map((_, a) => (sides[a] === undefined ? gaussRule(4).nodes : [sides[a]]));
-  return sites.flatMap((site) => [...dataAt(core, problem, [expr], site.root, fractions(site))[0]]).filter(Number.isFinite);
+  const fractions = ({ root, sides }: Site): ArrayLike<number>[] =>
+    root.from.map((_, a) => (sides[a] === undefined ? gaussRule(4).nodes : [sides[a]]));
+  return sites
+    .flatMap((site) => [...dataAt(core, problem, [expr], site.root, fractions(site))[0]])
+    .filter(Number.isFinite);
 }
 
 export function mean(values: readonly number[]): number {
@@ -39,16 +53,27 @@ export function mean(values: readonly number[]): number {
  * How large the terms of an expression would be if each unknown varied by its magnitude across the domain: the part
  * that is data, and for each unknown the factor of its magnitude.
  */
-export function termWeights(core: Core, problem: Variational, expr: Expr, magnitudes: readonly number[], sites?: readonly Site[]): { data: number; factors: number[] } {
+export function termWeights(
+  core: Core,
+  problem: Variational,
+  expr: Expr,
+  magnitudes: readonly number[],
+  sites?: readonly Site[],
+): { data: number; factors: number[] } {
   const { graph, region } = problem;
   const leaves = unknownLeaves([expr]);
-  const unit = (z: Expr): number => (z.kind === "field" ? z.orders.reduce((all, k, a) => all / region.lengths[a] ** k, 1) : 0);
+  const unit = (z: Expr): number =>
+    z.kind === "field" ? z.orders.reduce((all, k, a) => all / region.lengths[a] ** k, 1) : 0;
   const size = (root: Expr, scale: number): number => {
-    const values = new Map(leaves.map((z) => [z, graph.literal(z.kind === "field" ? scale * unit(z) * magnitudes[z.unknown] : 0)]));
+    const values = new Map(
+      leaves.map((z) => [z, graph.literal(z.kind === "field" ? scale * unit(z) * magnitudes[z.unknown] : 0)]),
+    );
     return mean(probe(core, problem, replaced(graph, root, values), sites).map(Math.abs));
   };
   const factors = magnitudes.map((_, f) =>
-    total(leaves.map((z) => (z.kind === "field" && z.unknown === f ? unit(z) * size(partialIn(graph, z)(expr), 1) : 0))),
+    total(
+      leaves.map((z) => (z.kind === "field" && z.unknown === f ? unit(z) * size(partialIn(graph, z)(expr), 1) : 0)),
+    ),
   );
   return { data: size(expr, 0), factors };
 }
@@ -65,11 +90,19 @@ export function checkElliptic(core: Core, problem: Variational): void {
   roles.smoothness.forEach((half, field) => {
     const [first, ...others] = leadingCoefficients(problem, field);
     const tests = others.map((other, i) => {
-      const mixed = partialIn(graph, problem.leaf(field, model.axes.map((_, a) => +(a === 0 || a === i + 1))))(problem.equations[field]);
+      const mixed = partialIn(
+        graph,
+        problem.leaf(
+          field,
+          model.axes.map((_, a) => +(a === 0 || a === i + 1)),
+        ),
+      )(problem.equations[field]);
       return graph.sub(graph.mul(first, other), half === 1 ? graph.scale(0.25, graph.mul(mixed, mixed)) : graph.zero);
     });
     if (half > 0 && tests.some((test) => !test.hasUnknown && probe(core, problem, test).some((value) => value < 0))) {
-      throw unsupported(`On patches, in flows and in plates with free edges, the equations must be elliptic. Check the signs in: ${brief(model.equations[roles.equations[field]].text)}`);
+      throw unsupported(
+        `On patches, in flows and in plates with free edges, the equations must be elliptic. Check the signs in: ${brief(model.equations[roles.equations[field]].text)}`,
+      );
     }
   });
 }
@@ -84,17 +117,29 @@ export function resolveData(core: Core, problem: Variational, count: number, tol
   ];
   for (const { roots, sites } of loads) {
     const open = (node: Expr): boolean => node.hasUnknown && node.kind === "call";
-    const data = nodesOf(roots, open).filter((node) => !node.hasUnknown && node.kind === "call" && node.free.length > 0);
-    const axes = range(region.dimension).filter((a) => sites[0].sides[a] === undefined && data.some(({ free }) => free.includes(a)));
+    const data = nodesOf(roots, open).filter(
+      (node) => !node.hasUnknown && node.kind === "call" && node.free.length > 0,
+    );
+    const axes = range(region.dimension).filter(
+      (a) => sites[0].sides[a] === undefined && data.some(({ free }) => free.includes(a)),
+    );
     if (axes.length === 0) continue;
     const finest = [4096, 512, 64][axes.length - 1] / count;
     const share = (cell: Box, a: number): number => region.widths(cell)[a] / region.lengths[a];
     const integrals = (cell: Box, sides: Site["sides"], fine: boolean): number[][] => {
-      const panels = cell.from.map((_, a) => (!axes.includes(a) ? 0 : fine ? Math.max(2, Math.ceil(share(cell, a) * finest)) : 1));
-      const at = panels.map((n, a) => (n ? range(n * count).map((i) => (Math.floor(i / count) + nodes[i % count]) / n) : [sides[a] ?? 0.5]));
+      const panels = cell.from.map((_, a) =>
+        !axes.includes(a) ? 0 : fine ? Math.max(2, Math.ceil(share(cell, a) * finest)) : 1,
+      );
+      const at = panels.map((n, a) =>
+        n ? range(n * count).map((i) => (Math.floor(i / count) + nodes[i % count]) / n) : [sides[a] ?? 0.5],
+      );
       // A lopsided weight, so that a source and a sink do not cancel.
-      const rule = panels.map((n, a) => tabulate(1, at[a].length, (_, i) => (n ? (weights[i % count] * (1 + at[a][i]) * share(cell, a)) / n : 1)));
-      return dataAt(core, problem, data, cell, at).map((values) => [values, values.map(Math.abs)].map((v) => transform(core, rule, v)[0] || 0));
+      const rule = panels.map((n, a) =>
+        tabulate(1, at[a].length, (_, i) => (n ? (weights[i % count] * (1 + at[a][i]) * share(cell, a)) / n : 1)),
+      );
+      return dataAt(core, problem, data, cell, at).map((values) =>
+        [values, values.map(Math.abs)].map((v) => transform(core, rule, v)[0] || 0),
+      );
     };
     let pending = sites.flatMap(({ root, sides }) => leavesAt(root, sides).map((cell) => ({ cell, sides })));
     const masses = data.map(() => 0);
@@ -103,7 +148,11 @@ export function resolveData(core: Core, problem: Variational, count: number, tol
       if (level === 0) for (const sums of fine) for (const [i, [, mass]] of sums.entries()) masses[i] += mass;
       pending = pending.flatMap(({ cell, sides }, k) => {
         const wide = axes.filter((a) => share(cell, a) * finest > 1);
-        if (wide.length === 0 || !integrals(cell, sides, false).some(([sum], i) => Math.abs(sum - fine[k][i][0]) > tol * masses[i])) return [];
+        if (
+          wide.length === 0 ||
+          !integrals(cell, sides, false).some(([sum], i) => Math.abs(sum - fine[k][i][0]) > tol * masses[i])
+        )
+          return [];
         for (const a of wide) region.split(cell, a);
         return leavesAt(cell, sides).map((half) => ({ cell: half, sides }));
       });
@@ -133,9 +182,13 @@ export function jumpsOf(core: Core, problem: Variational, tol: number): number[]
     }
   }
   const scale = (unknown: number): number =>
-    Math.max(...(problem.roles.velocity.includes(unknown) ? problem.roles.velocity : [unknown]).map((f) => largest[f] ?? 0));
+    Math.max(
+      ...(problem.roles.velocity.includes(unknown) ? problem.roles.velocity : [unknown]).map((f) => largest[f] ?? 0),
+    );
   const jumps = [...limits.values()].filter(({ unknown, values: [first, ...others] }) =>
-    others.some(([near, far]) => Math.abs(near - first[0]) > Math.max(0.7 * Math.abs(far - first[1]), 0.1 * tol * scale(unknown))),
+    others.some(
+      ([near, far]) => Math.abs(near - first[0]) > Math.max(0.7 * Math.abs(far - first[1]), 0.1 * tol * scale(unknown)),
+    ),
   );
   return [...new Map(jumps.map(({ point }) => [point.join(), point])).values()];
 }

@@ -1,7 +1,7 @@
 // The degrees of freedom of all fields on one mesh, and the passage between them and Legendre series.
 import { gaussRule } from "../../bases/legendre";
-import type { Core } from "../../core/core";
 import type { TensorExpansion } from "../../bases/tensor-expansion";
+import type { Core } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { brief } from "../../language/source";
 import { dataAt } from "./data";
@@ -68,6 +68,7 @@ export class Discrete {
   readonly offsets = [0];
   /** The values that essential conditions give. */
   readonly fixed = new Map<number, number>();
+  readonly isFixed: Uint8Array;
   private readonly spaces: (Space | undefined)[] = [];
 
   /** A pressure has two degrees less and may jump, which makes it stable (Maday, Patera and Rønquist 1987). */
@@ -81,7 +82,8 @@ export class Discrete {
     const byKind: Space[] = [];
     for (let field = 0; field < problem.fields; field++) {
       const ends: number | undefined = roles.smoothness[field];
-      if (ends !== undefined) byKind[ends] ??= new Space(core, region, this.cells, shapesOf(core, degree + (ends ? 1 : -1), ends));
+      if (ends !== undefined)
+        byKind[ends] ??= new Space(core, region, this.cells, shapesOf(core, degree + (ends ? 1 : -1), ends));
       const space: Space | undefined = byKind[ends];
       this.spaces.push(space);
       this.shapes.push(space?.shapes ?? shapesOf(core, 1, 0));
@@ -93,17 +95,28 @@ export class Discrete {
       const at = site.sides.map((side) => (side === undefined ? gaussRule(size + 4).nodes : [side]));
       for (const cell of leavesAt(site.root, site.sides)) {
         const [data] = dataAt(core, problem, [value], cell, at);
-        if (!data.every(Number.isFinite)) throw new OndeletteError("ill-posed", `This condition is not finite on all of its boundary: ${brief(text)}`);
+        if (!data.every(Number.isFinite))
+          throw new OndeletteError("ill-posed", `This condition is not finite on all of its boundary: ${brief(text)}`);
         const place = (side: number, a: number): Matrix =>
           tabulate(size, 1, (i) => (i === side * ends + leaf.orders[a] ? region.widths(cell)[a] ** leaf.orders[a] : 0));
-        const values = transform(core, site.sides.map((side, a) => (side === undefined ? fit : place(side, a))), data);
-        const onSite = transform(core, site.sides.map((side, a) => (side === undefined ? tabulate(size, 1, () => 1) : place(side, a))), Float64Array.of(1));
+        const values = transform(
+          core,
+          site.sides.map((side, a) => (side === undefined ? fit : place(side, a))),
+          data,
+        );
+        const onSite = transform(
+          core,
+          site.sides.map((side, a) => (side === undefined ? tabulate(size, 1, () => 1) : place(side, a))),
+          Float64Array.of(1),
+        );
         const { local, global, weight } = this.links(cell, leaf.unknown);
         local.forEach((shape, k) => {
           if (onSite[shape]) this.fixed.set(this.offsets[leaf.unknown] + global[k], values[shape] / weight[k]);
         });
       }
     }
+    this.isFixed = new Uint8Array(this.size);
+    for (const index of this.fixed.keys()) this.isFixed[index] = 1;
   }
 
   get size(): number {
@@ -128,7 +141,11 @@ export class Discrete {
       shapes.map(({ size, toLegendre }, field) => {
         const weights = new Float64Array(size ** cell.from.length);
         this.gather(x, cell, field, weights);
-        return transform(this.core, cell.from.map(() => toLegendre), weights);
+        return transform(
+          this.core,
+          cell.from.map(() => toLegendre),
+          weights,
+        );
       });
     return {
       cells: new Map(this.cells.map((cell) => [cell, onCell(cell)])),
@@ -144,10 +161,15 @@ export class Discrete {
     const count = this.problem.model.unknowns.length;
     this.shapes.slice(0, count).forEach(({ size, fromLegendre }, field) => {
       for (const cell of this.cells) {
-        const values = transform(this.core, cell.from.map(() => fromLegendre), source(cell, field, size));
+        const values = transform(
+          this.core,
+          cell.from.map(() => fromLegendre),
+          source(cell, field, size),
+        );
         const { local, global, weight } = this.links(cell, field);
         local.forEach((shape, k) => {
-          if (weight[k] === 1 && local[k - 1] !== shape && local[k + 1] !== shape) x[this.offsets[field] + global[k]] = values[shape];
+          if (weight[k] === 1 && local[k - 1] !== shape && local[k + 1] !== shape)
+            x[this.offsets[field] + global[k]] = values[shape];
         });
       }
     });

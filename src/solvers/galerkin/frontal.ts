@@ -55,9 +55,10 @@ export class Frontal {
   /** Doubles to store, and operations to factor. */
   readonly storage: number = 0;
   readonly work: number = 0;
+  private readonly largest: number = 0;
   private readonly fronts: Front[];
   private readonly place: Int32Array;
-  private factors: { matrix: Vector; pivots: Integers; scales: Vector }[] = [];
+  private factors: { rows: Vector; columns: Vector; pivots: Integers; scales: Vector }[] = [];
 
   /** `freeIn` lists a cell's unknowns, and `meanIn` gives the mean of its pressure, if there is one. */
   constructor(
@@ -84,22 +85,32 @@ export class Frontal {
       waiting.set(front, front.cell ? meanIn(front.cell) : (waiting.get(front.children[1]) as number));
     }
     const top = this.fronts[this.fronts.length - 1];
-    for (const front of this.fronts) {
-      const all = new Set([...front.indices, ...front.children.flatMap(({ indices, count }) => indices.slice(count))]);
-      const done = (i: number): boolean => front === top || (first[i] >= front.first && last[i] <= front.last);
-      const eliminated = [...all].filter(done);
+    const seenIn = new Int32Array(size).fill(-1);
+    for (const [k, front] of this.fronts.entries()) {
+      const [eliminated, kept]: number[][] = [[], []];
+      for (const { indices, count } of [front, ...front.children]) {
+        for (let j = count; j < indices.length; j++) {
+          const i = indices[j];
+          if (seenIn[i] === k) continue;
+          seenIn[i] = k;
+          (front === top || (first[i] >= front.first && last[i] <= front.last) ? eliminated : kept).push(i);
+        }
+      }
       front.count = eliminated.length;
-      front.indices = [...eliminated, ...[...all].filter((i) => !done(i))];
-      this.storage += all.size ** 2;
-      this.work += (2 / 3) * (all.size ** 3 - (all.size - front.count) ** 3);
+      front.indices = eliminated.concat(kept);
+      this.largest = Math.max(this.largest, front.indices.length);
+      this.storage += front.indices.length ** 2 - kept.length ** 2;
+      this.work += (2 / 3) * (front.indices.length ** 3 - kept.length ** 3);
     }
+    this.storage += 2 * this.largest ** 2;
   }
 
   /** Takes its memory from the core, so call it once, outside any scope that ends before the last `solve`. */
   allocate(): void {
     const { core } = this;
     this.factors = this.fronts.map(({ indices, count }) => ({
-      matrix: core.scratch(indices.length ** 2),
+      rows: core.scratch(count * indices.length),
+      columns: core.scratch(count * (indices.length - count)),
       pivots: core.integers(count),
       scales: core.scratch(count),
     }));
@@ -109,31 +120,57 @@ export class Frontal {
   factor(assemble: (cell: Box, place: Int32Array, front: Vector, size: number) => void): boolean {
     const { core, place } = this;
     const { kernels } = core;
-    const stored = new Map(this.fronts.map((front, k) => [front, this.factors[k].matrix]));
-    return this.fronts.every(({ cell, children, indices, count }, k) => {
-      const { matrix, pivots, scales } = this.factors[k];
+    const bottom = core.mark();
+    const front = core.scratch(this.largest ** 2);
+    // What elimination leaves of each front waits, transposed, on the stack, until its parent takes it off the top.
+    const waiting: { mark: number; matrix: Vector }[] = [];
+    const regular = this.fronts.every(({ cell, children, indices, count }, k) => {
+      const { rows, columns, pivots, scales } = this.factors[k];
       const n = indices.length;
-      matrix.data.fill(0);
+      front.data.fill(0, 0, n * n);
       for (let i = 0; i < n; i++) place[indices[i]] = i;
-      if (cell) assemble(cell, place, matrix, n);
-      for (const child of children) {
-        core.scoped(() => {
-          const left = child.indices.slice(child.count);
-          const stride = child.indices.length;
-          const [rows, columns] = [stride, 1].map((step) => core.integers(left.map((_, i) => (child.count + i) * step)).address);
-          const [to, ones] = [core.integers(left.map((i) => place[i])).address, core.upload(left.map(() => 1)).address];
-          const source = (stored.get(child) as Vector).address;
-          kernels.scatterMatrix(left.length, rows, to, ones, left.length, columns, to, ones, source, matrix.address, n);
-        });
+      if (cell) assemble(cell, place, front, n);
+      for (const child of [...children].reverse()) {
+        const { mark, matrix } = waiting.pop() as (typeof waiting)[number];
+        const m = child.indices.length - child.count;
+        const [across, down, to, ones] = [core.integers(m), core.integers(m), core.integers(m), core.scratch(m)];
+        const [acrossData, downData, toData] = [across.data, down.data, to.data];
+        for (let i = 0; i < m; i++) {
+          acrossData[i] = i;
+          downData[i] = i * m;
+          toData[i] = place[child.indices[child.count + i]];
+        }
+        ones.data.fill(1);
+        kernels.scatterMatrix(
+          m,
+          across.address,
+          to.address,
+          ones.address,
+          m,
+          down.address,
+          to.address,
+          ones.address,
+          matrix.address,
+          front.address,
+          n,
+        );
+        core.release(mark);
       }
-      if (count === 0) return true;
-      kernels.equilibrateRows(count, matrix.address, n, scales.address);
-      if (kernels.luFactor(count, matrix.address, n, pivots.address) !== 0) return false;
-      if (count === n) return true;
-      kernels.luSolveMany(count, n - count, matrix.address, n, pivots.address, matrix.at(count), n);
-      kernels.matmul(n - count, n - count, count, -1, matrix.at(count * n), n, matrix.at(count), n, 1, matrix.at(count * n + count), n);
+      const rest = n - count;
+      const [right, below, corner] = [front.at(count), front.at(count * n), front.at(count * n + count)];
+      kernels.equilibrateRows(count, front.address, n, scales.address);
+      if (kernels.luFactor(count, front.address, n, pivots.address) !== 0) return false;
+      if (count > 0 && rest > 0) kernels.luSolveMany(count, rest, front.address, n, pivots.address, right, n);
+      kernels.matmul(rest, rest, count, -1, below, n, right, n, 1, corner, n);
+      kernels.setScaled(count * n, 1, front.address, rows.address);
+      kernels.transpose(rest, count, below, n, columns.address, rest);
+      const left = { mark: core.mark(), matrix: core.scratch(rest * rest) };
+      kernels.transpose(rest, rest, corner, n, left.matrix.address, rest);
+      waiting.push(left);
       return true;
     });
+    core.release(bottom);
+    return regular;
   }
 
   /** Overwrites a right-hand side with the solution. Entries that no cell lists are left alone. */
@@ -141,20 +178,20 @@ export class Frontal {
     const { core, fronts } = this;
     const { kernels } = core;
     core.scoped(() => {
-      const work = core.scratch(fronts.reduce((most, { indices }) => Math.max(most, indices.length), 0));
+      const work = core.scratch(this.largest);
       const [local, values] = [work.data, rhs.data];
       for (let step = 0; step < 2 * fronts.length; step++) {
         const forward = step < fronts.length;
         const k = forward ? step : 2 * fronts.length - 1 - step;
         const { indices, count } = fronts[k];
-        const { matrix, pivots, scales } = this.factors[k];
+        const { rows, columns, pivots, scales } = this.factors[k];
         const n = indices.length;
         for (let i = 0; i < n; i++) local[i] = values[indices[i]];
         if (forward) {
           kernels.multiplyEntries(count, scales.address, work.address, work.address);
-          kernels.luSolve(count, matrix.address, n, pivots.address, work.address);
-          kernels.matvec(n - count, count, -1, matrix.at(count * n), n, work.address, 1, work.at(count));
-        } else kernels.matvec(count, n - count, -1, matrix.at(count), n, work.at(count), 1, work.address);
+          kernels.luSolve(count, rows.address, n, pivots.address, work.address);
+          kernels.matvecTransposed(count, n - count, -1, columns.address, n - count, work.address, 1, work.at(count));
+        } else kernels.matvec(count, n - count, -1, rows.at(count), n, work.at(count), 1, work.address);
         for (let i = 0; i < n; i++) values[indices[i]] = local[i];
       }
     });

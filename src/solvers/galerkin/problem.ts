@@ -82,23 +82,39 @@ export class Variational {
           const site = { root, sides: this.none.map((_, a) => (a === axis ? side : undefined)) };
           const index = root.from[axis] + side;
           if (!region.beyond(root, axis, side)) {
-            const here = running.filter((c) => c.place === undefined || (c.axis === axis && region.breakAt(axis, c.place) === index));
+            const here = running.filter(
+              (c) => c.place === undefined || (c.axis === axis && region.breakAt(axis, c.place) === index),
+            );
             for (const condition of here) placed.add(condition);
             this.closeFace(site, axis, side, terms, here);
           } else if (index === region.breaks[axis].length - 1) {
             const gained = (expr: Expr): Expr =>
-              graph.sum(gains.filter((g) => g.axis === axis).map(({ leaf, gain }) => graph.mul(partialIn(graph, leaf)(expr), gain)));
-            this.add(terms.map((term) => ({ ...term, expr: gained(term.expr) })), [site]);
+              graph.sum(
+                gains
+                  .filter((g) => g.axis === axis)
+                  .map(({ leaf, gain }) => graph.mul(partialIn(graph, leaf)(expr), gain)),
+              );
+            this.add(
+              terms.map((term) => ({ ...term, expr: gained(term.expr) })),
+              [site],
+            );
           }
         }
       }
     }
     for (const { residual, text, axis, place } of running.filter((condition) => !placed.has(condition))) {
-      if (place === undefined) throw new OndeletteError("ill-posed", `The region is periodic in every variable, so it has no boundary. Remove: ${brief(text)}`);
+      if (place === undefined)
+        throw new OndeletteError(
+          "ill-posed",
+          `The region is periodic in every variable, so it has no boundary. Remove: ${brief(text)}`,
+        );
       const box = model.axes.map(({ start, end }, a) => (a === axis ? [place, place] : [start, end]));
       this.spares.push({ residual, text, sites: this.sitesIn(box, text) });
     }
-    this.addSingles(volume, singles.filter((single) => !this.actsAtPoint(single)));
+    this.addSingles(
+      volume,
+      singles.filter((single) => !this.actsAtPoint(single)),
+    );
   }
 
   /** How many fields there are, scalars included. */
@@ -107,7 +123,11 @@ export class Variational {
   }
 
   leaf(unknown: number, orders: readonly number[] = this.none): Field {
-    return this.graph.field(unknown, orders, this.model.axes.map(({ variable }) => variable));
+    return this.graph.field(
+      unknown,
+      orders,
+      this.model.axes.map(({ variable }) => variable),
+    );
   }
 
   private add(terms: readonly Term[], sites: readonly Site[]): void {
@@ -130,16 +150,25 @@ export class Variational {
   }
 
   /** Sorts the conditions of one face into values to fix and substitutions in the boundary integral. */
-  private closeFace(site: Site, axis: number, side: Side, fluxes: readonly Term[], conditions: readonly Running[]): void {
+  private closeFace(
+    site: Site,
+    axis: number,
+    side: Side,
+    fluxes: readonly Term[],
+    conditions: readonly Running[],
+  ): void {
     const { graph, model, none } = this;
     const { smoothness, pressure, velocity } = this.roles;
     const middle = this.region.middle(site);
     const at = new Map(model.axes.map(({ variable }, a) => [variable, graph.literal(middle[a])]));
     const here = rewriter(graph, (node) => {
-      if (node.kind === "slot") return graph.literal(node.name === normalSlot(model.axes[axis].name) ? 2 * side - 1 : 0);
+      if (node.kind === "slot")
+        return graph.literal(node.name === normalSlot(model.axes[axis].name) ? 2 * side - 1 : 0);
       if (node.kind === "variable" && node.index === axis) return at.get(node);
       if (node.kind === "field") return node;
-      return node.kind === "call" && node.name.startsWith("less") && switchOf(graph, node) ? substitute(graph, node, at) : undefined;
+      return node.kind === "call" && node.name.startsWith("less") && switchOf(graph, node)
+        ? substitute(graph, node, at)
+        : undefined;
     });
     const across = (field: number, order: number): Field => this.leaf(field, stepped(none, axis, order));
     const fixed = new Map<Expr, Expr>();
@@ -147,7 +176,11 @@ export class Variational {
     for (const { text, ...condition } of conditions) {
       const residual = here(condition.residual);
       const [leaf, other] = unknownLeaves([residual]);
-      const essential = leaf?.kind === "field" && !other && total(leaf.orders) === leaf.orders[axis] && leaf.orders[axis] < smoothness[leaf.unknown];
+      const essential =
+        leaf?.kind === "field" &&
+        !other &&
+        total(leaf.orders) === leaf.orders[axis] &&
+        leaf.orders[axis] < smoothness[leaf.unknown];
       const value = essential ? this.solvedFor(residual, leaf) : undefined;
       if (essential && value && !fixed.has(leaf)) {
         fixed.set(leaf, value);
@@ -180,16 +213,29 @@ export class Variational {
         const flux = across(field, 2 * half - 1 - order);
         let closed = eliminate(flux);
         // Where the pressure is given, continuity gives the normal derivative of the normal velocity.
-        if (field === velocity[axis] && pressure !== undefined && (!closed || typed.length + fixed.size > total(smoothness)) && eliminate(this.leaf(pressure))) {
+        if (
+          field === velocity[axis] &&
+          pressure !== undefined &&
+          (!closed || typed.length + fixed.size > total(smoothness)) &&
+          eliminate(this.leaf(pressure))
+        ) {
           if (!closed) known.set(flux, this.solvedFor(this.equations[pressure], flux) ?? flux);
           closed = true;
         }
         if (closed) continue;
         const name = model.unknowns[field];
-        const [value, derivative] = [order, 2 * half - 1 - order].map((k) => name + (k ? `_${model.axes[axis].name.repeat(k)}` : ""));
+        const [value, derivative] = [order, 2 * half - 1 - order].map(
+          (k) => name + (k ? `_${model.axes[axis].name.repeat(k)}` : ""),
+        );
         const where = `the boundary ${model.axes[axis].name} = ${shown(middle[axis])}, near (${middle.map((v) => shown(v)).join(", ")})`;
-        if (open.length > 0) throw unsupported(`The conditions on ${where}, neither give ${value} by itself nor are linear in ${derivative}. Write one of them so.`);
-        throw new OndeletteError("ill-posed", `${name} lacks a condition on ${where}. Give ${value} there, or a condition on ${derivative}.`);
+        if (open.length > 0)
+          throw unsupported(
+            `The conditions on ${where}, neither give ${value} by itself nor are linear in ${derivative}. Write one of them so.`,
+          );
+        throw new OndeletteError(
+          "ill-posed",
+          `${name} lacks a condition on ${where}. Give ${value} there, or a condition on ${derivative}.`,
+        );
       }
     });
     if (typed.length > needed) this.spares.push(...typed.map((statement) => ({ ...statement, sites: [site] })));
@@ -214,7 +260,14 @@ export class Variational {
     const [{ body, box } = { body: rest, box: [] }, other] = functionals;
     const residual = graph.add(body, rest);
     const [leaf, more] = unknownLeaves([residual]);
-    if (other || more || leaf?.kind !== "field" || this.roles.smoothness[leaf.unknown] < 2 || box.some(([a, b]) => a < b)) return false;
+    if (
+      other ||
+      more ||
+      leaf?.kind !== "field" ||
+      this.roles.smoothness[leaf.unknown] < 2 ||
+      box.some(([a, b]) => a < b)
+    )
+      return false;
     const value = this.solvedFor(residual, leaf) as Expr;
     const [site] = this.sitesIn(box, text);
     if (total(leaf.orders) === 0) {
@@ -225,7 +278,9 @@ export class Variational {
     const corner = box.map(([place], a) => region.breakAt(a, place));
     const ending = this.twists.flatMap((twist) => {
       const sides = corner.map((index, a) => index - twist.site.root.from[a]);
-      const touches = sides.every((side, a) => (a === twist.along ? side === 0 || side === 1 : side === twist.site.sides[a]));
+      const touches = sides.every((side, a) =>
+        a === twist.along ? side === 0 || side === 1 : side === twist.site.sides[a],
+      );
       return touches ? [{ ...twist, site: { root: twist.site.root, sides: sides as Side[] } }] : [];
     });
     if (leaf.orders.join() !== "1,1" || new Set(ending.map(({ along }) => along)).size < 2) return false;
@@ -247,27 +302,44 @@ export class Variational {
     }));
     const paid: typeof rows = [];
     model.unknowns.forEach((name, field) => {
-      const held = [...this.equations, ...this.natural, ...this.fixed.map(({ leaf }) => leaf)].some((expr) => readsValue(expr, field));
+      const held = [...this.equations, ...this.natural, ...this.fixed.map(({ leaf }) => leaf)].some((expr) =>
+        readsValue(expr, field),
+      );
       if (held || (model.eigenvalue !== undefined && field !== this.roles.pressure)) return;
       const index = rows.findIndex(({ parts }) => parts.some(({ body }) => readsValue(body, field)));
       const spare = this.spares.find(({ residual }) => readsValue(residual, field));
       if (index >= 0) paid.push(...rows.splice(index, 1));
-      else if (spare) paid.push({ text: spare.text, rest: graph.zero, parts: [{ body: spare.residual, sites: [...spare.sites] }] });
+      else if (spare)
+        paid.push({ text: spare.text, rest: graph.zero, parts: [{ body: spare.residual, sites: [...spare.sites] }] });
       else {
-        const point = this.region.middle({ root: this.region.roots[0], sides: [] }).map((v) => shown(v)).join(", ");
+        const point = this.region
+          .middle({ root: this.region.roots[0], sides: [] })
+          .map((v) => shown(v))
+          .join(", ");
         const what = field === this.roles.pressure ? `the pressure ${name}` : name;
-        throw new OndeletteError("ill-posed", `Any constant can be added to ${what}: it has no normalisation. Add a condition such as ${name}(${point}) = 0, or set its integral to zero.`);
+        throw new OndeletteError(
+          "ill-posed",
+          `Any constant can be added to ${what}: it has no normalisation. Add a condition such as ${name}(${point}) = 0, or set its integral to zero.`,
+        );
       }
       this.multipliers.push({ field, text: paid[paid.length - 1].text, floats: true });
     });
     const constants = model.scalars.length - (model.eigenvalue === undefined ? 0 : 1);
     if (rows.length < constants) {
-      throw new OndeletteError("ill-posed", `Each unknown constant (${brief(model.scalars.join(", "))}) needs one more condition, at a point or on an integral.`);
+      throw new OndeletteError(
+        "ill-posed",
+        `Each unknown constant (${brief(model.scalars.join(", "))}) needs one more condition, at a point or on an integral.`,
+      );
     }
-    if (model.eigenvalue !== undefined && constants > 0) throw unsupported("An eigenproblem cannot have unknown constants too. Remove them.");
+    if (model.eigenvalue !== undefined && constants > 0)
+      throw unsupported("An eigenproblem cannot have unknown constants too. Remove them.");
     for (const row of rows.splice(constants)) {
       paid.push(row);
-      this.multipliers.push({ field: fieldsOf(row.parts[0]?.body ?? this.leaf(0))[0].unknown, text: row.text, floats: false });
+      this.multipliers.push({
+        field: fieldsOf(row.parts[0]?.body ?? this.leaf(0))[0].unknown,
+        text: row.text,
+        floats: false,
+      });
     }
     this.multipliers.forEach(({ field }, k) => {
       addTerm(graph, volume, field, none, graph.scalar(model.scalars.length + k));
@@ -277,7 +349,8 @@ export class Variational {
     if (model.eigenvalue !== undefined) rows.push({ text: "", rest: graph.slot("idle"), parts: [] });
     [...rows, ...paid].forEach(({ rest, parts }, k) => {
       const test = model.unknowns.length + k;
-      for (const { body, sites } of [...parts, { body: rest, sites: anywhere }]) this.add([{ test, orders: none, expr: body }], sites);
+      for (const { body, sites } of [...parts, { body: rest, sites: anywhere }])
+        this.add([{ test, orders: none, expr: body }], sites);
     });
   }
 }

@@ -35,7 +35,13 @@ export function combinations<T>(lists: readonly (readonly T[])[]): T[][] {
 }
 
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, i) => i);
+  const all: number[] = [];
+  for (let i = 0; i < count; i++) all.push(i);
+  return all;
+}
+
+function keyOf(index: readonly number[]): number {
+  return index.reduce((key, i) => key * 2 * MOST_ROOTS + i, 0);
 }
 
 export function leavesAt(box: Box, sides: Sides = [], found: Box[] = []): Box[] {
@@ -51,7 +57,7 @@ export class Region {
   readonly breaks: readonly number[][];
   readonly lengths: readonly number[];
   readonly roots: readonly Box[];
-  private readonly grid = new Map<string, Box>();
+  private readonly grid = new Map<number, Box>();
 
   constructor(
     model: Model,
@@ -79,7 +85,7 @@ export class Region {
     for (const from of combinations(this.breaks.map(({ length }) => range(length - 1)))) {
       const middle = from.map((i, a) => (this.breaks[a][i] + this.breaks[a][i + 1]) / 2);
       if (patches.some((patch) => patch.every(([start, end], a) => start < middle[a] && middle[a] < end))) {
-        this.grid.set(from.join(), { from, size: from.map(() => 1) });
+        this.grid.set(keyOf(from), { from, size: from.map(() => 1) });
       }
     }
     this.roots = [...this.grid.values()];
@@ -107,7 +113,7 @@ export class Region {
   }
 
   rootAt(index: readonly number[]): Box | undefined {
-    return this.grid.get(index.map((i, a) => this.wrapped(a, i)).join());
+    return this.grid.get(keyOf(index.map((i, a) => this.wrapped(a, i))));
   }
 
   beyond(root: Box, axis: number, side: Side): Box | undefined {
@@ -140,7 +146,7 @@ export class Region {
     const choices = combinations(limits.map(([first, last]): Sides => (first === last ? [0, 1] : [undefined])));
     return combinations(spans).flatMap((index) => {
       const around = choices.map((sides) => ({
-        root: this.grid.get(index.map((i, a) => i - (sides[a] ?? 0)).join()),
+        root: this.grid.get(keyOf(index.map((i, a) => i - (sides[a] ?? 0)))),
         sides,
       }));
       return (around.find(({ root }) => root) as Site | undefined) ?? [];

@@ -13,7 +13,9 @@ export function solveGalerkin(task: Task): Promise<Outcome> {
   const dimension = model.axes.length;
   const half = Math.max(...(roles?.smoothness ?? []));
   if (!roles || dimension > 3 || (half > 1 && dimension > 2)) {
-    throw unsupported("On patches, the equations must be steady and elliptic: each unknown of order 2 in two or three variables, or of order 4 in two, apart from the pressure of a flow. Use a single box for other problems.");
+    throw unsupported(
+      "On patches, the equations must be steady and elliptic: each unknown of order 2 in two or three variables, or of order 4 in two, apart from the pressure of a flow. Use a single box for other problems.",
+    );
   }
   const problem = new Variational(model, roles);
   checkElliptic(core, problem);

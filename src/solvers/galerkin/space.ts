@@ -11,8 +11,18 @@ export interface Links {
   readonly weight: Float64Array;
 }
 
-/** Degrees of freedom and their weights. */
-type Mixture = Iterable<readonly [number, number]>;
+/** A degree of freedom and its weight, then the next. */
+type Mixture = readonly number[];
+
+/** A vertex, an edge, a face or the interior of a cell. */
+interface Part {
+  readonly sides: readonly number[];
+  /** Its shapes, by their index along each axis and by their place in the cell. */
+  readonly members: readonly number[][];
+  readonly places: readonly number[];
+  /** The directions in which to look for the cells around it. */
+  readonly steps: readonly boolean[][];
+}
 
 /** Along one axis, a part of a cell is at its start (0), at its end (1), or spans it. */
 const SPAN = 2;
@@ -23,8 +33,8 @@ export class Space {
   private readonly shared = new Map<string, { first: number; widths: number[] }>();
   private readonly known = new Map<Box, Mixture[]>();
   private readonly ties = new Map<string, Matrix>();
-  /** For each shape, its index along each axis. */
-  private readonly indices: number[][];
+  /** For each shape. */
+  private readonly parts: Part[] = [];
 
   constructor(
     private readonly core: Core,
@@ -32,58 +42,80 @@ export class Space {
     cells: readonly Box[],
     readonly shapes: Shapes,
   ) {
-    this.indices = combinations(range(region.dimension).map(() => range(shapes.size)));
+    const { size, ends } = shapes;
+    const flat = (index: readonly number[]): number => index.reduce((sum, i) => sum * size + i, 0);
+    for (const sides of combinations(range(region.dimension).map(() => [0, 1, SPAN]))) {
+      const members = combinations(
+        sides.map((p) => range(p === SPAN ? size - 2 * ends : ends).map((k) => p * ends + k)),
+      );
+      const steps = sides.every((p) => p === SPAN)
+        ? []
+        : combinations(sides.map((p) => (p === SPAN ? [false] : [false, true])));
+      const part = { sides, members, places: members.map(flat), steps };
+      for (const place of part.places) this.parts[place] = part;
+    }
+    for (const cell of cells) this.known.set(cell, new Array(this.parts.length));
     for (const cell of cells) {
       const [local, global, weight]: number[][] = [[], [], []];
-      for (let shape = 0; shape < this.indices.length; shape++) {
-        for (const [index, factor] of this.mixture(cell, shape)) {
+      for (let shape = 0; shape < this.parts.length; shape++) {
+        const mixture = this.mixture(cell, shape);
+        for (let k = 0; k < mixture.length; k += 2) {
           local.push(shape);
-          global.push(index);
-          weight.push(factor);
+          global.push(mixture[k]);
+          weight.push(mixture[k + 1]);
         }
       }
-      this.links.set(cell, { local: new Int32Array(local), global: new Int32Array(global), weight: new Float64Array(weight) });
+      this.links.set(cell, {
+        local: new Int32Array(local),
+        global: new Int32Array(global),
+        weight: new Float64Array(weight),
+      });
     }
     this.known.clear();
   }
 
   private mixture(cell: Box, shape: number): Mixture {
-    const mixtures = this.known.get(cell) ?? [];
-    this.known.set(cell, mixtures);
-    if (!mixtures[shape]) this.numberPart(cell, this.indices[shape], mixtures);
+    const mixtures = this.known.get(cell) as Mixture[];
+    if (!mixtures[shape]) this.numberPart(cell, this.parts[shape], mixtures);
     return mixtures[shape];
   }
 
-  /** Settles all the shapes on the same vertex, edge, face or interior as the given one. */
-  private numberPart(cell: Box, index: readonly number[], mixtures: Mixture[]): void {
+  /** Settles all the shapes of one part. */
+  private numberPart(cell: Box, { sides: part, members, places, steps }: Part, mixtures: Mixture[]): void {
     const { region } = this;
     const { size, ends } = this.shapes;
-    const part = index.map((i) => (i < 2 * ends ? Math.floor(i / ends) : SPAN));
-    const members = combinations(part.map((p) => range(p === SPAN ? size - 2 * ends : ends).map((k) => p * ends + k)));
-    const flat = (indices: readonly number[]): number => indices.reduce((sum, i) => sum * size + i, 0);
     const middle = part.map((p, a) => cell.from[a] + cell.size[a] * (p === SPAN ? 0.5 : p));
-    const steps = part.every((p) => p === SPAN) ? [] : combinations(part.map((p) => (p === SPAN ? [false] : [false, true])));
     const around = steps.map((below) => region.leafAt(middle, below));
 
     for (const other of around) {
       if (!other) continue;
       // Across a period the other cell's coordinates differ by a whole period.
       const offsets = middle.map((place, a) => region.wrapped(a, place - other.from[a]) / other.size[a]);
-      if (!part.some((p, a) => (p === SPAN ? other.size[a] > cell.size[a] : offsets[a] > 0 && offsets[a] < 1))) continue;
+      if (!part.some((p, a) => (p === SPAN ? other.size[a] > cell.size[a] : offsets[a] > 0 && offsets[a] < 1)))
+        continue;
       const ties = part.map((p, a) => {
         const ratio = cell.size[a] / other.size[a];
         const stretch = region.interval(cell, a).width / region.interval(other, a).width;
         return p === SPAN ? this.tie(offsets[a] - ratio / 2, ratio, true) : this.tie(offsets[a], stretch, false);
       });
-      for (const member of members) {
-        const mixture = new Map<number, number>();
-        const rows = ties.map(({ data }, a) => data.subarray(member[a] * size, (member[a] + 1) * size));
-        for (const master of combinations(rows.map((row) => range(size).filter((k) => row[k] !== 0)))) {
-          const factor = master.reduce((all, k, a) => all * rows[a][k], 1);
-          for (const [i, weight] of this.mixture(other, flat(master))) mixture.set(i, (mixture.get(i) ?? 0) + factor * weight);
-        }
-        mixtures[flat(member)] = mixture;
-      }
+      members.forEach((member, m) => {
+        const sums = new Map<number, number>();
+        const descend = (a: number, shape: number, factor: number): void => {
+          if (a === ties.length) {
+            const master = this.mixture(other, shape);
+            for (let k = 0; k < master.length; k += 2)
+              sums.set(master[k], (sums.get(master[k]) ?? 0) + factor * master[k + 1]);
+          }
+          for (let k = 0; a < ties.length && k < size; k++) {
+            const entry = ties[a].data[member[a] * size + k];
+            if (entry !== 0) descend(a + 1, shape * size + k, factor * entry);
+          }
+        };
+        descend(0, 0, 1);
+        const mixture: number[] = [];
+        for (const [index, weight] of sums) mixture.push(index, weight);
+        mixtures[places[m]] = mixture;
+      });
       return;
     }
 
@@ -97,8 +129,11 @@ export class Space {
     this.shared.set(key, owner);
     members.forEach((member, k) => {
       // Slopes are per width of the cell that came first, so that all degrees of freedom are of the size of the function.
-      const stretch = member.reduce((all, i, a) => all * (part[a] !== SPAN && i % ends ? widths[a] / owner.widths[a] : 1), 1);
-      mixtures[flat(member)] = [[owner.first + k, stretch]];
+      const stretch = member.reduce(
+        (all, i, a) => all * (part[a] !== SPAN && i % ends ? widths[a] / owner.widths[a] : 1),
+        1,
+      );
+      mixtures[places[k]] = [owner.first + k, stretch];
     });
   }
 

@@ -54,7 +54,8 @@ function cutsOf(graph: Graph, node: Expr): { axis: number; place: number }[] {
   if (node.kind !== "call" || node.free.length !== 1) return [];
   const bars = nodesOf(node.args).find((part) => part.kind === "call" && part.name === "abs");
   if (bars?.kind !== "call" || !node.name.startsWith("less")) return [switchOf(graph, node) ?? []].flat();
-  const signed = (sign: number): Expr => rewriter(graph, (part) => (part === bars ? graph.scale(sign, bars.args[0]) : undefined))(node);
+  const signed = (sign: number): Expr =>
+    rewriter(graph, (part) => (part === bars ? graph.scale(sign, bars.args[0]) : undefined))(node);
   return [1, -1].flatMap((sign) => switchOf(graph, signed(sign)) ?? []);
 }
 
@@ -64,7 +65,9 @@ export function sortConditions(graph: Graph, model: Model, { smoothness }: Roles
   const sorted: Sorted = { running: [], singles: [], periodic, gains: [], cuts: variables.map(() => []) };
   const local = rewriter(graph, (z) => (z.kind === "field" ? graph.field(z.unknown, z.orders, variables) : undefined));
   const refusal = (text: string): Error =>
-    unsupported(`On patches, in flows and in plates with free edges, a condition holds on the boundary or on one line, is periodic, or is a sum of values at points and integrals over boxes. Rewrite: ${brief(text)}`);
+    unsupported(
+      `On patches, in flows and in plates with free edges, a condition holds on the boundary or on one line, is periodic, or is a sum of values at points and integrals over boxes. Rewrite: ${brief(text)}`,
+    );
   const numberOf = (node: Expr | undefined, text: string): number => {
     if (node?.kind !== "literal") throw refusal(text);
     return node.value;
@@ -77,10 +80,12 @@ export function sortConditions(graph: Graph, model: Model, { smoothness }: Roles
       limits.set(body.variable, [numberOf(body.from, text), numberOf(body.to, text)]);
     }
     const { at } = fieldsOf(body)[0] ?? {};
-    const fits = (z: Expr): boolean => (z.kind === "field" ? z.at.every((v, a) => v === at?.[a]) : z.kind === "variable" || z.kind === "scalar");
+    const fits = (z: Expr): boolean =>
+      z.kind === "field" ? z.at.every((v, a) => v === at?.[a]) : z.kind === "variable" || z.kind === "scalar";
     const names = new Map(at?.flatMap((v, a) => (limits.has(v) ? [[v as Variable, variables[a]]] : [])));
     const box = at?.map((v) => limits.get(v) ?? [numberOf(v, text), numberOf(v, text)]);
-    if (!box || !leavesOf([body]).every(fits) || names.size !== limits.size || box.some(([a, b]) => a > b)) throw refusal(text);
+    if (!box || !leavesOf([body]).every(fits) || names.size !== limits.size || box.some(([a, b]) => a > b))
+      throw refusal(text);
     for (const [a, ends] of box.entries()) sorted.cuts[a].push(...ends);
     return { body: local(substitute(graph, body, names)), box };
   };
@@ -91,7 +96,9 @@ export function sortConditions(graph: Graph, model: Model, { smoothness }: Roles
     const [axis, ...more] = variables.flatMap((_, a) => (onBoundary || residual.free.includes(a) ? [] : [a]));
     if (more.length === variables.length - 1) {
       const factors = leaves.map((leaf) => numberOf(partialIn(graph, leaf)(residual), text));
-      const functionals = leaves.map((leaf) => functionalOf(leaf, text)).map(({ body, box }, i) => ({ body: graph.scale(factors[i], body), box }));
+      const functionals = leaves
+        .map((leaf) => functionalOf(leaf, text))
+        .map(({ body, box }, i) => ({ body: graph.scale(factors[i], body), box }));
       const rest = without(graph, residual, leaves);
       if (leavesOf([rest]).some(({ kind }) => kind !== "scalar")) throw refusal(text);
       sorted.singles.push({ residual, text, functionals, rest });
@@ -99,7 +106,13 @@ export function sortConditions(graph: Graph, model: Model, { smoothness }: Roles
     }
     const fields = fieldsOf(residual);
     const straight = fields.every(({ at }) => at.every((v, a) => a === axis || v === variables[a]));
-    if (more.length > 0 || !straight || fields.length === 0 || leavesOf([residual]).some((z) => z.kind === "operator" || z.kind === "integral")) throw refusal(text);
+    if (
+      more.length > 0 ||
+      !straight ||
+      fields.length === 0 ||
+      leavesOf([residual]).some((z) => z.kind === "operator" || z.kind === "integral")
+    )
+      throw refusal(text);
     if (axis === undefined) {
       if (!onBoundary) throw refusal(text);
       sorted.running.push({ residual, text });
@@ -109,7 +122,8 @@ export function sortConditions(graph: Graph, model: Model, { smoothness }: Roles
       sorted.running.push({ residual: local(residual), text, axis, place });
     } else {
       const [start, end] = [0, 1].map((side) => fields.find(({ at }) => sideAt(model, axis, at[axis]) === side));
-      if (!start || !end || fields.length > 2 || local(start) !== local(end) || !isLinear([residual])) throw refusal(text);
+      if (!start || !end || fields.length > 2 || local(start) !== local(end) || !isLinear([residual]))
+        throw refusal(text);
       const [before, after] = [start, end].map((leaf) => numberOf(partialIn(graph, leaf)(residual), text));
       const gain = graph.scale(1 / before, without(graph, residual, fields));
       const continuous = total(start.orders) < smoothness[start.unknown];
@@ -121,7 +135,10 @@ export function sortConditions(graph: Graph, model: Model, { smoothness }: Roles
   variables.forEach(({ name }, axis) => {
     if (periodic[axis] || !sorted.gains.some((gain) => gain.axis === axis)) return;
     const loose = smoothness.findIndex((half, f) => half > 0 && !joined[axis].has(f));
-    if (loose >= 0) throw unsupported(`Some conditions are periodic in ${name}, but ${model.unknowns[loose]} is not. Make every unknown periodic, as periodic = ["${name}"] does.`);
+    if (loose >= 0)
+      throw unsupported(
+        `Some conditions are periodic in ${name}, but ${model.unknowns[loose]} is not. Make every unknown periodic, as periodic = ["${name}"] does.`,
+      );
     periodic[axis] = true;
   });
   for (const node of nodesOf([...model.equations, ...sorted.running].map(({ residual }) => residual))) {

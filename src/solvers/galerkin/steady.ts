@@ -26,7 +26,29 @@ const CONTINUATION_WORK = 1e11;
 const LOOSE = 1e-2;
 
 export function mapped(pieces: readonly Piece[], change: (expr: Expr) => Expr): Piece[] {
-  return pieces.map(({ terms, sites }) => ({ terms: terms.map((term) => ({ ...term, expr: change(term.expr) })), sites }));
+  return pieces.map(({ terms, sites }) => ({
+    terms: terms.map((term) => ({ ...term, expr: change(term.expr) })),
+    sites,
+  }));
+}
+
+/** The user's start, or zero. */
+export function guessOf({ core, model, start }: Task, problem: Variational): Source {
+  return (cell, field, size) => {
+    const at = cell.from.map(() => gaussRule(size).nodes);
+    const values = start
+      ? start.reader.sample(
+          field,
+          at.map(() => 0),
+          problem.region.points(cell, at).map(plainPositions),
+        )
+      : dataAt(core, problem, [model.guesses[field] ?? problem.graph.zero], cell, at)[0];
+    return transform(
+      core,
+      at.map(() => projection(size, size)),
+      values,
+    );
+  };
 }
 
 export class Steady implements Adaptive<Series> {
@@ -47,7 +69,10 @@ export class Steady implements Adaptive<Series> {
   async solve(degree: number, previous: Series | undefined): Promise<Series> {
     const { model, start } = this.task;
     const guessed = start !== undefined || model.guesses.some(Boolean);
-    const direct = previous || guessed || this.linear ? await this.newton(this.problem.pieces, degree, previous, previous ? 12 : 40) : undefined;
+    const direct =
+      previous || guessed || this.linear
+        ? await this.newton(this.problem.pieces, degree, previous, previous ? 12 : 40)
+        : undefined;
     if (!direct && this.linear) throw this.failure();
     const series = direct ?? (await this.continuation(degree));
     this.checkMultipliers(series, false);
@@ -59,47 +84,61 @@ export class Steady implements Adaptive<Series> {
   }
 
   distance(coarse: Series, fine: Series): number {
-    const distance = this.accuracy.distance(coarse, fine);
-    if (distance <= this.task.settings.tol) {
-      this.checkMultipliers(fine, true);
-      this.checkSpares(fine);
-    }
-    return distance;
+    return this.accuracy.distance(coarse, fine);
+  }
+
+  accept(series: Series): void {
+    this.checkMultipliers(series, true);
+    this.checkSpares(series);
   }
 
   outcome(series: Series, errorEstimate: number): Outcome {
     const [expansion, notes] = [expansionOf(this.problem, series), this.accuracy.notes()];
-    return { expansion, errorEstimate, method: "galerkin", unknowns: series.unknowns, cells: series.cells.size, newtonSteps: this.spent.steps, notes };
+    return {
+      expansion,
+      errorEstimate,
+      method: "galerkin",
+      unknowns: series.unknowns,
+      cells: series.cells.size,
+      newtonSteps: this.spent.steps,
+      notes,
+    };
   }
 
   private failure(): OndeletteError {
     return this.verdict === "not-finite"
-      ? new OndeletteError("ill-posed", "The equations are not finite somewhere in the region. Check their data, or give a [guess] at which they are.")
-      : new OndeletteError("ill-posed", "The problem is singular: it has no solution, or a family of them. Check that the conditions fix every unknown, and that no coefficient is at an eigenvalue.");
+      ? new OndeletteError(
+          "ill-posed",
+          "The equations are not finite somewhere in the region. Check their data, or give a [guess] at which they are.",
+        )
+      : new OndeletteError(
+          "ill-posed",
+          "The problem is singular: it has no solution, or a family of them. Check that the conditions fix every unknown, and that no coefficient is at an eigenvalue.",
+        );
   }
 
-  /** The user's start, or zero. */
-  private guess(): Source {
-    const { core, model, start } = this.task;
-    return (cell, field, size) => {
-      const at = cell.from.map(() => gaussRule(size).nodes);
-      const values = start
-        ? start.reader.sample(field, at.map(() => 0), this.problem.region.points(cell, at).map(plainPositions))
-        : dataAt(core, this.problem, [model.guesses[field] ?? this.problem.graph.zero], cell, at)[0];
-      return transform(core, at.map(() => projection(size, size)), this.linear ? values.fill(0) : values);
-    };
-  }
-
-  private newton(pieces: readonly Piece[], degree: number, from: Series | undefined, iterations: number): Promise<Series | undefined> {
+  private newton(
+    pieces: readonly Piece[],
+    degree: number,
+    from: Series | undefined,
+    iterations: number,
+  ): Promise<Series | undefined> {
     const { core, model, monitor, settings, start } = this.task;
     return core.scopedAsync(async () => {
       const system = new System(core, this.problem, degree, this.spent);
       system.use(pieces);
       system.linear = this.linear || iterations === 1;
       const scalars = from?.scalars ?? model.scalarGuesses.map((guess, k) => start?.reader.scalar(k) ?? guess ?? 0);
-      const x = core.upload(system.discrete.vectorOf(from ? sourceOf(core, from) : this.guess(), scalars));
+      const x = core.upload(
+        system.discrete.vectorOf(from ? sourceOf(core, from) : guessOf(this.task, this.problem), scalars),
+      );
       const tolerance = pieces === this.problem.pieces ? Math.max(1e-3 * settings.tol, 1e-14) : 1e-4;
-      const limits = { tolerance, noise: 1e-7, iterations: Math.max(2, iterations), leastDamping: iterations > 12 ? 1e-3 : 0.05 };
+      const limits = {
+        tolerance,
+        noise: 1e-7,
+        iterations: Math.max(2, iterations),
+        leastDamping: iterations > 12 ? 1e-3 : 0.05,
+      };
       this.verdict = await new Newton(core, system).runWatched(x, limits, monitor);
       return this.verdict === "converged" ? system.discrete.seriesOf(x.data.slice()) : undefined;
     });
@@ -117,12 +156,21 @@ export class Steady implements Adaptive<Series> {
     const base = (z: Expr): number => {
       if (z.kind !== "field") return z.kind === "scalar" ? (model.scalarGuesses[z.index] ?? tilt) : 0;
       const order = total(z.orders);
-      return order === 0 ? levels[z.unknown] || tilt : order === 1 ? (tilt * (levels[z.unknown] || 1)) / region.lengths[0] : 0;
+      return order === 0
+        ? levels[z.unknown] || tilt
+        : order === 1
+          ? (tilt * (levels[z.unknown] || 1)) / region.lengths[0]
+          : 0;
     };
     return mapped(problem.pieces, (expr) => {
       const state = new Map(unknownLeaves([expr]).map((z) => [z, graph.literal(base(z))]));
-      const slopes = [...state].map(([z, at]) => graph.mul(replaced(graph, partialIn(graph, z)(expr), state), graph.sub(z, at)));
-      return graph.add(graph.scale(share, expr), graph.scale(1 - share, graph.sum([replaced(graph, expr, state), ...slopes])));
+      const slopes = [...state].map(([z, at]) =>
+        graph.mul(replaced(graph, partialIn(graph, z)(expr), state), graph.sub(z, at)),
+      );
+      return graph.add(
+        graph.scale(share, expr),
+        graph.scale(1 - share, graph.sum([replaced(graph, expr, state), ...slopes])),
+      );
     });
   }
 
@@ -174,7 +222,10 @@ export class Steady implements Adaptive<Series> {
       const share = Math.abs(values[k]) / this.sizeOf(equations[field], scales);
       const settled = Math.abs(values[k] - this.lastMultipliers[k]) < 1e-6 * Math.abs(values[k]);
       if (!(share > Math.max(10 * this.task.settings.tol, 1e-10)) || !(final || (settled && floats))) return;
-      const amount = shown(Math.abs(values[k]) * total(region.roots.map((root) => region.widths(root).reduce((a, b) => a * b))), 3);
+      const amount = shown(
+        Math.abs(values[k]) * total(region.roots.map((root) => region.widths(root).reduce((a, b) => a * b))),
+        3,
+      );
       let message = `This condition contradicts the others, which determine the solution without it. Remove it: ${brief(text)}`;
       if (floats && field === roles.pressure) {
         message = `The velocity on the boundary has a net flux of ${amount}, but an incompressible flow has none. Balance inflow and outflow, or leave an outlet open with a condition such as nu*u_x = p.`;
@@ -199,8 +250,15 @@ export class Steady implements Adaptive<Series> {
           new Assembly(discrete, [{ terms: [{ test: 0, orders: [], expr }], sites }]).integral(x),
         );
         const slack = unknownLeaves([residual]).some((z) => z.kind === "field" && total(z.orders) > 0) ? 300 : 5;
-        if (misfit / extent <= Math.min(0.03, slack * Math.max(settings.tol, 1e-12)) * this.sizeOf(residual, scales, sites)) continue;
-        throw new OndeletteError("ill-posed", `There are more conditions than the equations can take, and this one does not hold with the others. Remove one: ${brief(text)}`);
+        if (
+          misfit / extent <=
+          Math.min(0.03, slack * Math.max(settings.tol, 1e-12)) * this.sizeOf(residual, scales, sites)
+        )
+          continue;
+        throw new OndeletteError(
+          "ill-posed",
+          `There are more conditions than the equations can take, and this one does not hold with the others. Remove one: ${brief(text)}`,
+        );
       }
     });
   }

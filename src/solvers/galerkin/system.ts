@@ -6,7 +6,7 @@ import { naturalSizes } from "./data";
 import { Discrete } from "./discrete";
 import { Frontal } from "./frontal";
 import type { Piece, Variational } from "./problem";
-import { type Box, range } from "./region";
+import type { Box } from "./region";
 import { total } from "./roles";
 
 /** Doubles that the factors may take: 720 MB. */
@@ -46,10 +46,24 @@ export class System implements NonlinearSystem {
     const discrete = new Discrete(core, problem, degree);
     this.discrete = discrete;
     this.size = discrete.size;
-    const indices = (cell: Box, field: number): number[] => Array.from(discrete.links(cell, field).global, (i) => i + discrete.offsets[field]);
-    const freeIn = (cell: Box): number[] => range(problem.fields).flatMap((field) => indices(cell, field).filter((i) => !discrete.fixed.has(i)));
+    const freeIn = (cell: Box): number[] => {
+      const free: number[] = [];
+      for (let field = 0; field < problem.fields; field++) {
+        const offset = discrete.offsets[field];
+        for (const i of discrete.links(cell, field).global) if (!discrete.isFixed[offset + i]) free.push(offset + i);
+      }
+      return free;
+    };
     const { pressure } = roles;
-    this.frontal = new Frontal(core, region, this.size, freeIn, pressure === undefined ? undefined : (cell) => indices(cell, pressure)[0]);
+    this.frontal = new Frontal(
+      core,
+      region,
+      this.size,
+      freeIn,
+      pressure === undefined
+        ? undefined
+        : (cell) => discrete.offsets[pressure] + discrete.links(cell, pressure).global[0],
+    );
     if (this.frontal.storage > MOST_STORAGE) throw new Exhausted("more memory");
     this.frontal.allocate();
     this.point = core.vector(this.size);
@@ -78,13 +92,17 @@ export class System implements NonlinearSystem {
   /** The largest degree of freedom of each unknown. */
   magnitudes(x: Vector): number[] {
     const { offsets } = this.discrete;
-    return this.problem.model.unknowns.map((_, f) => this.core.kernels.maxAbs(offsets[f + 1] - offsets[f], x.at(offsets[f])));
+    return this.problem.model.unknowns.map((_, f) =>
+      this.core.kernels.maxAbs(offsets[f + 1] - offsets[f], x.at(offsets[f])),
+    );
   }
 
   weigh(correction: Vector): void {
     const now = this.magnitudes(this.point);
     const sizes = this.magnitudes(correction).map((size, f) => Math.max(size, now[f]));
-    this.scales = naturalSizes(this.core, this.problem, sizes).map((size, f) => Math.max(sizes[f], 1e-3 * size, Number.MIN_VALUE));
+    this.scales = naturalSizes(this.core, this.problem, sizes).map((size, f) =>
+      Math.max(sizes[f], 1e-3 * size, Number.MIN_VALUE),
+    );
   }
 
   norm(correction: Vector): number {

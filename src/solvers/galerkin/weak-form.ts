@@ -68,14 +68,26 @@ export function weakFormOf(graph: Graph, model: Model, { smoothness, equations }
   smoothness.forEach((half, test) => {
     const { text, ...statement } = model.equations[equations[test]];
     let { residual } = statement;
-    const refusal = (why: string): Error => unsupported(`On patches, in flows and in plates with free edges, ${why}: ${brief(text)}`);
-    if (leavesOf([expanded(graph, residual)]).some((z) => (z.kind === "field" ? !isLocal(z) : z.kind !== "variable" && z.kind !== "scalar"))) {
-      throw refusal("an equation can hold no integral, fractional derivative or value at another point. Remove it from");
+    const refusal = (why: string): Error =>
+      unsupported(`On patches, in flows and in plates with free edges, ${why}: ${brief(text)}`);
+    if (
+      leavesOf([expanded(graph, residual)]).some((z) =>
+        z.kind === "field" ? !isLocal(z) : z.kind !== "variable" && z.kind !== "scalar",
+      )
+    ) {
+      throw refusal(
+        "an equation can hold no integral, fractional derivative or value at another point. Remove it from",
+      );
     }
     // Where the whole equation is multiplied by a jump, the derivative is continuous across it, and the flux is not.
     const leading = partialIn(graph, graph.field(test, stepped(none, 0, 2 * half), variables))(residual);
     const across = leavesOf([residual]).some(({ kind }) => kind === "operator") ? variables.slice(0, 1) : variables;
-    if (across.some((variable) => jumpsIn(leading, variable))) residual = graph.div(residual, leading);
+    if (across.some((variable) => jumpsIn(leading, variable))) {
+      const principal = unknownLeaves([residual]).filter(
+        (z) => isLinear([residual], (node) => node === z) && partialIn(graph, z)(residual) === leading,
+      );
+      residual = graph.sum([...principal, graph.div(without(graph, residual, principal), leading)]);
+    }
     const terms: Term[] = [{ test, orders: none, expr: residual }];
     const move = (term: Term, leaf: Expr, lower: Expr, axis: number, along: readonly Variable[]): void => {
       if (!isLinear([term.expr], (node) => node === leaf)) {
@@ -96,11 +108,18 @@ export function weakFormOf(graph: Graph, model: Model, { smoothness, equations }
           move(term, leaf, lower, leaf.axis.index, [leaf.axis]);
         }
         for (let order = 4; order > 0; order--) {
-          const rough = (z: Expr): z is Field => z.kind === "field" && total(z.orders) === order && order > smoothness[z.unknown];
+          const rough = (z: Expr): z is Field =>
+            z.kind === "field" && total(z.orders) === order && order > smoothness[z.unknown];
           for (const leaf of leavesOf([term.expr]).filter(rough)) {
             const axis = leaf.orders.indexOf(Math.max(...leaf.orders));
             const lower = graph.field(leaf.unknown, stepped(leaf.orders, axis, -1), variables);
-            move(term, leaf, lower, axis, variables.filter(({ index }) => leaf.orders[index] > 0));
+            move(
+              term,
+              leaf,
+              lower,
+              axis,
+              variables.filter(({ index }) => leaf.orders[index] > 0),
+            );
           }
         }
       }
