@@ -32,5 +32,6 @@ export * from "./structured/toeplitz";
 export * from "./version";
 export * from "./wavelets/filter-bank";
 export * from "./wavelets/haar";
+export * from "./wavelets/masked";
 export * from "./wavelets/multiwavelet";
 export { heapBase } from "./workspace";

@@ -21,6 +21,8 @@ const CHOICES = {
   lift: ["sampled", "blended", "exact"],
   firstStep: ["sampled", "exact"],
   slopeRule: ["central", "backward", "forward"],
+  closure: ["extrapolated", "published"],
+  refinement: ["uniform", "layer", "graded"],
 } as const;
 
 type Choice<Name extends keyof typeof CHOICES> = (typeof CHOICES)[Name][number];
@@ -64,6 +66,18 @@ export interface SchemeOptions {
   slopeRule?: Choice<"slopeRule">;
   /** The time that a moving mesh takes to follow the solution. */
   relaxation?: number;
+  /** The taps of a Galerkin scheme's filter, which for an interpolating function is its order. */
+  order?: number;
+  /** How a Daubechies basis is closed at the ends. */
+  closure?: Choice<"closure">;
+  /** Where a Galerkin scheme adds finer functions. */
+  refinement?: Choice<"refinement">;
+  /** With `refinement: "layer"`, the refined part is about `2^alpha` times as wide as the layer. Default 3. */
+  alpha?: number;
+  /** Wavelets whose share of the solution is below this are left out; 0 keeps them all. */
+  threshold?: number;
+  /** An adaptive scheme refines until it has at least this many. */
+  coefficients?: number;
 }
 
 /** How to solve. These override the problem's `[solver]`. */
@@ -156,6 +170,12 @@ export const SCHEME_CHECKS: Readonly<Record<keyof SchemeOptions, Check>> = {
   firstStep: choice("firstStep"),
   slopeRule: choice("slopeRule"),
   relaxation: POSITIVE,
+  order: wholeNumber(2, 30),
+  closure: choice("closure"),
+  refinement: choice("refinement"),
+  alpha: ANY_NUMBER,
+  threshold: numberWhere("a number from 0 to below 1", (threshold) => threshold >= 0 && threshold < 1),
+  coefficients: wholeNumber(1, 200000),
 };
 
 export const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {

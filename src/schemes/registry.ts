@@ -5,6 +5,7 @@ import { didYouMean } from "../language/suggest";
 import type { Model } from "../model/model";
 import type { Settings } from "../options";
 import { type Outcome, shown, type Task } from "../solvers/outcome";
+import { GALERKIN_SCHEMES } from "./galerkin";
 import { optionsOf, type Scheme } from "./scheme";
 import { STEPPING_SCHEMES } from "./steppers";
 import { WAVELET_SCHEMES } from "./wavelets";
@@ -12,6 +13,7 @@ import { WAVELET_SCHEMES } from "./wavelets";
 export const SCHEMES: Readonly<Record<string, Scheme>> = {
   ...WAVELET_SCHEMES,
   ...STEPPING_SCHEMES,
+  ...GALERKIN_SCHEMES,
 };
 
 const FOR_EVERY_METHOD = ["tol", "atol", "method", "estimate", "modes", "near", "guess", "signal", "onProgress"];

@@ -14,6 +14,8 @@ export interface Stats {
   readonly unknowns: number;
   readonly cells: number;
   readonly newtonSteps: number;
+  /** For a scheme with an iterative linear solver: the most steps that one system took. */
+  readonly iterations?: number;
   /** Milliseconds, from text to answer. */
   readonly time: number;
 }
@@ -43,7 +45,14 @@ export function createSolution(model: Model, outcome: Outcome, time: number): So
     evaluateExpression(model, readerOf(outcome.expansion), expression, at);
   const solution: Solution = {
     errorEstimate,
-    stats: { method, unknowns, cells, newtonSteps, time },
+    stats: {
+      method,
+      unknowns,
+      cells,
+      newtonSteps,
+      time,
+      ...(outcome.iterations !== undefined && { iterations: outcome.iterations }),
+    },
     notes,
     eigenvalues: new Float64Array(spectrum?.real ?? []),
     eigenvaluesImag: new Float64Array(spectrum?.imag ?? []),

@@ -35,6 +35,8 @@ export interface Outcome {
   readonly unknowns: number;
   readonly cells: number;
   readonly newtonSteps: number;
+  /** The most steps that an iterative linear solver took, for the schemes that are judged by them. */
+  readonly iterations?: number;
   /** What the user should know of the result, such as a discontinuity at a corner. */
   readonly notes?: readonly string[];
   /** A named scheme's own points along each variable: its collocation points, nodes or time levels. */

@@ -3,6 +3,7 @@
 import { OndeletteError } from "../errors";
 import type { Problem } from "../model/problem";
 import { verify } from "../verify";
+import { energyRate, maskSpeedup } from "./galerkin-probes";
 import { printedLegendreError } from "./printed-legendre";
 import type { Entry } from "./reproduce-entry";
 
@@ -19,5 +20,7 @@ async function provedRadius(problem: Problem, { options }: Entry): Promise<numbe
 /** By the name that `quantity.probe` gives. */
 export const PROBES: Readonly<Record<string, Probe>> = {
   "proved-radius": provedRadius,
+  "energy-rate": energyRate,
+  "mask-speedup": maskSpeedup,
   "printed-legendre-error": printedLegendreError,
 };

@@ -1,0 +1,241 @@
+// The adaptive Newton-Schwarz method (Lellek 2015). Each patch has its own space of quadratic splines that vanish on its
+// boundary, on a tree of cells that grows where the residual is largest. Newton's corrections are found on the patches
+// independently, and combined by GMRES.
+import { readerOf } from "../../bases/expansion";
+import { plainPositions } from "../../bases/mesh";
+import type { Core, Vector } from "../../core/core";
+import { samplingGrid } from "../../solvers/galerkin/accuracy";
+import { Assembly } from "../../solvers/galerkin/assembly";
+import { checkElliptic } from "../../solvers/galerkin/data";
+import { Discrete, expansionOf, type Series, sourceOf } from "../../solvers/galerkin/discrete";
+import { Frontal } from "../../solvers/galerkin/frontal";
+import { Variational } from "../../solvers/galerkin/problem";
+import { type Box, range } from "../../solvers/galerkin/region";
+import { type Roles, rolesOf, total, unsupported } from "../../solvers/galerkin/roles";
+import { transform } from "../../solvers/galerkin/shapes";
+import { guessOf } from "../../solvers/galerkin/steady";
+import { finish, gmres } from "../../solvers/krylov";
+import { Newton, type NonlinearSystem } from "../../solvers/newton";
+import type { Outcome, Task } from "../../solvers/outcome";
+import { largest } from "../parts/matrix";
+import { badOption } from "../parts/mesh";
+import { failureOf } from "../parts/run";
+import type { Scheme } from "../scheme";
+
+const DEGREE = 2;
+/** The cells that are split hold this share of the squared residual (Dörfler 1996). */
+const BULK = 0.6;
+
+class Schwarz implements NonlinearSystem {
+  readonly size: number;
+  readonly linear = false;
+  /** The functions of all the patches together, which is more than `size` where they overlap. */
+  readonly coefficients: number = 0;
+  iterations = 0;
+  private readonly core: Core;
+  private readonly assembly: Assembly;
+  private readonly point: Vector;
+  private readonly patches: { frontal: Frontal; inside: Uint8Array }[];
+  /** For each cell, its free degrees of freedom and its part of the Jacobian. */
+  private readonly cells = new Map<Box, { indices: number[]; matrix: Float64Array }>();
+  private scale = 1;
+
+  constructor(discrete: Discrete) {
+    const { core, size, problem, cells, fixed } = discrete;
+    const { region, model } = problem;
+    [this.core, this.size, this.point] = [core, size, core.scratch(size)];
+    this.assembly = new Assembly(discrete, problem.pieces);
+    for (const cell of cells) {
+      this.cells.set(cell, {
+        indices: [...new Set(discrete.links(cell, 0).global)].filter((i) => !fixed.has(i)),
+        matrix: new Float64Array(),
+      });
+    }
+    const boxes = model.patches ?? [model.axes.map(({ start, end }) => [start, end])];
+    this.patches = boxes.map((box) => {
+      const limits = box.map((ends, a) => ends.map((end) => region.breakAt(a, end)));
+      const inside = new Uint8Array(size).fill(1);
+      for (const [{ from }, { indices }] of this.cells) {
+        if (limits.some(([first, last], a) => from[a] < first || from[a] >= last))
+          for (const i of indices) inside[i] = 0;
+      }
+      for (const i of fixed.keys()) inside[i] = 0;
+      const frontal = new Frontal(
+        core,
+        region,
+        size,
+        (cell) => this.cells.get(cell)?.indices.filter((i) => inside[i]) ?? [],
+      );
+      frontal.allocate();
+      return { frontal, inside };
+    });
+    const covers = range(size).map((i) => total(this.patches.map(({ inside }) => inside[i])));
+    if (covers.some((count, i) => count === 0 && !fixed.has(i))) {
+      throw unsupported(
+        "For newton-schwarz the patches must overlap, and some of these only touch. Enlarge them, or use auto.",
+      );
+    }
+    this.coefficients = total(covers);
+  }
+
+  residual(x: Vector, out: Vector): void {
+    this.point.data.set(x.data);
+    this.assembly.residual(x, out);
+  }
+
+  factor(): boolean {
+    const { core } = this;
+    const place = new Int32Array(this.size);
+    for (const [cell, part] of this.cells) {
+      core.scoped(() => {
+        const matrix = core.vector(part.indices.length ** 2);
+        for (const [k, i] of part.indices.entries()) place[i] = k;
+        this.assembly.addJacobian(this.point, cell, place, matrix, part.indices.length);
+        part.matrix = matrix.data.slice();
+      });
+    }
+    return this.patches.every(({ frontal, inside }) =>
+      frontal.factor((cell, rows, front, stride) => {
+        const { data } = front;
+        const { indices = [], matrix = [] } = this.cells.get(cell) ?? {};
+        let k = 0;
+        for (const i of indices)
+          for (const j of indices) if (++k && inside[i] && inside[j]) data[rows[i] * stride + rows[j]] += matrix[k - 1];
+      }),
+    );
+  }
+
+  solve(rhs: Vector): void {
+    const { core, size } = this;
+    core.scoped(() => {
+      const [step, local] = [core.vector(size), core.scratch(size)];
+      const apply = (x: Vector, out: Vector): void => {
+        const [from, to] = [x.data, out.data.fill(0)];
+        for (const { indices, matrix } of this.cells.values()) {
+          let k = 0;
+          for (const i of indices) for (const j of indices) to[i] += matrix[k++] * from[j];
+        }
+      };
+      const precondition = (x: Vector, out: Vector): void => {
+        out.data.fill(0);
+        for (const { frontal, inside } of this.patches) {
+          local.data.set(x.data.map((value, i) => value * inside[i]));
+          frontal.solve(local);
+          core.kernels.addScaled(size, 1, local.address, out.address);
+        }
+      };
+      const run = finish(
+        gmres(core, rhs, step, { apply, precondition, tolerance: 1e-5, iterations: 300, restart: 60 }),
+      );
+      this.iterations = Math.max(this.iterations, run.iterations);
+      rhs.data.set(run.residual < 0.01 ? step.data : step.data.fill(Number.NaN));
+    });
+  }
+
+  weigh(correction: Vector): void {
+    this.scale = Math.max(largest(this.point.data), largest(correction.data)) || 1;
+  }
+
+  norm(correction: Vector): number {
+    return largest(correction.data) / this.scale;
+  }
+}
+
+/** The cells to split, by the residual against the polynomials of the next degree. In the plane it needs no scaling. */
+function marked(core: Core, problem: Variational, series: Series): Box[] {
+  return core.scoped(() => {
+    const richer = new Discrete(core, problem, DEGREE + 1);
+    const [x, residual] = [core.upload(richer.vectorOf(sourceOf(core, series), [])), core.scratch(richer.size)];
+    new Assembly(richer, problem.pieces).residual(x, residual);
+    const squares = richer.cells.map((cell) => ({
+      cell,
+      square: total([...new Set(richer.links(cell, 0).global)].map((i) => residual.data[i] ** 2)),
+    }));
+    let left = BULK * total(squares.map(({ square }) => square));
+    const chosen: Box[] = [];
+    for (const { cell, square } of squares.sort((a, b) => b.square - a.square)) {
+      if (left <= 0) break;
+      chosen.push(cell);
+      left -= square;
+    }
+    return chosen;
+  });
+}
+
+/** Against the automatic solver, whose mesh and degree are its own. */
+async function errorOf(task: Task, problem: Variational, series: Series): Promise<number> {
+  const { core, settings, auto } = task;
+  const { nodes, table } = samplingGrid(DEGREE + 1);
+  let error = Number.NaN;
+  for (let tol = 1e-4; auto && tol > 1e-9 && !(error > 1000 * tol); tol /= 100) {
+    const start = { reader: readerOf(expansionOf(problem, series)) };
+    const reference = await auto({
+      ...task,
+      start,
+      settings: { tol, atol: 0, method: "auto", estimate: true, modes: 1 },
+    });
+    const reader = readerOf(reference.expansion);
+    let [gap, size] = [0, 0];
+    for (const [cell, [coefficients]] of series.cells) {
+      const truth = reader.sample(0, [0, 0], problem.region.points(cell, [nodes, nodes]).map(plainPositions));
+      gap = Math.max(gap, largest(transform(core, [table, table], coefficients).map((value, i) => value - truth[i])));
+      size = Math.max(size, largest(truth));
+    }
+    error = (Math.max(0, gap - settings.atol) / size || 0) + reference.errorEstimate;
+  }
+  return error;
+}
+
+async function run(task: Task): Promise<Outcome> {
+  const { core, model, settings, monitor } = task;
+  const problem = new Variational(model, rolesOf(model) as Roles);
+  const { region, multipliers, spares } = problem;
+  checkElliptic(core, problem);
+  if (multipliers.length + spares.length > 0)
+    throw unsupported("newton-schwarz takes one condition on each part of the boundary, and no other. Use auto.");
+  const { coefficients = 4000, refinement } = settings;
+  if (refinement === "layer") throw badOption('For newton-schwarz, refinement is "graded" or "uniform".');
+  const split = (cells: readonly Box[]): boolean =>
+    cells.filter((cell) => region.split(cell, 0) && region.split(cell, 1)).length > 0;
+  split(region.leaves());
+  let series: Series | undefined;
+  let [unknowns, newtonSteps, iterations] = [0, 0, 0];
+  do {
+    series = await core.scopedAsync(async () => {
+      const discrete = new Discrete(core, problem, DEGREE);
+      const system = new Schwarz(discrete);
+      const x = core.upload(discrete.vectorOf(series ? sourceOf(core, series) : guessOf(task, problem), []));
+      const newton = new Newton(core, system);
+      const verdict = await newton.runWatched(
+        x,
+        { tolerance: 1e-7, noise: 1e-7, iterations: 40, leastDamping: 1e-3 },
+        monitor,
+      );
+      if (verdict !== "converged") throw failureOf(verdict, task, false);
+      [unknowns, newtonSteps, iterations] = [system.coefficients, newtonSteps + newton.steps, system.iterations];
+      return discrete.seriesOf(x.data.slice());
+    });
+  } while (
+    unknowns < coefficients &&
+    split(refinement === "uniform" ? region.leaves() : marked(core, problem, series))
+  );
+  const errorEstimate = settings.estimate ? await errorOf(task, problem, series) : Number.NaN;
+  return {
+    expansion: expansionOf(problem, series),
+    errorEstimate,
+    method: settings.method,
+    unknowns,
+    cells: series.cells.size,
+    newtonSteps,
+    iterations,
+  };
+}
+
+export const NEWTON_SCHWARZ: Scheme = {
+  options: ["coefficients", "refinement"],
+  misfit: (model) =>
+    model.axes.length === 2 && model.scalars.length === 0 && rolesOf(model)?.smoothness.join() === "1"
+      ? undefined
+      : "it is not one elliptic equation of order 2 in two variables",
+  run,
+};
