@@ -48,6 +48,21 @@ export function affineForm(node: Expr): Affine | undefined {
   return form ?? undefined;
 }
 
+function dividedBy({ slopes, intercept }: Affine, divisor: number): Affine {
+  return {
+    slopes: new Map([...slopes].map(([variable, slope]) => [variable, slope / divisor])),
+    intercept: intercept / divisor,
+  };
+}
+
+/** The expression over a number. If it is affine its coefficients are divided, so that equal ones leave exactly 1. */
+export function exactQuotient(graph: Graph, node: Expr, divisor: number): Expr {
+  const form = affineForm(node);
+  if (!form) return graph.div(node, graph.literal(divisor));
+  const { slopes, intercept } = dividedBy(form, divisor);
+  return graph.sum([...[...slopes].map(([variable, slope]) => graph.scale(slope, variable)), graph.literal(intercept)]);
+}
+
 /** `residue` is what rounding dropped from the offset of a variable of integration. */
 export type Part = "anchor" | "offset" | "residue";
 
@@ -73,10 +88,13 @@ export function anchorAffineTerms(graph: Graph, integrated?: Variable): Rewriter
   const anchored = (node: Expr): Expr | undefined => {
     const form = affineForm(node);
     if (!form || (form.intercept === 0 && form.slopes.size < 2)) return undefined;
-    const [anchors, offsets] = [sumOfParts(graph, form, "anchor"), sumOfParts(graph, form, "offset")];
-    const value = graph.call("affine", graph.one, graph.literal(form.intercept), anchors, offsets);
-    if (!integrated) return value;
-    return graph.add(value, graph.scale(form.slopes.get(integrated) ?? 0, partSlot(graph, "residue", integrated)));
+    // x/3 - s/3 is exact next to the diagonal only as (x - s)/3.
+    const common = (form.slopes.size > 1 && Math.abs([...form.slopes.values()][0])) || 1;
+    const unit = dividedBy(form, common);
+    const [anchors, offsets] = [sumOfParts(graph, unit, "anchor"), sumOfParts(graph, unit, "offset")];
+    const value = graph.call("affine", graph.one, graph.literal(unit.intercept), anchors, offsets);
+    const residue = integrated && graph.scale(unit.slopes.get(integrated) ?? 0, partSlot(graph, "residue", integrated));
+    return graph.scale(common, graph.add(value, residue ?? graph.zero));
   };
   return rewriter(graph, (node, rewrite) => {
     if (node.kind !== "call" || node.free.length === 0) return node;

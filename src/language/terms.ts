@@ -1,4 +1,5 @@
 // The algebraic shape of an expression: its terms, their factors, their sizes, and whether it is linear.
+import { affineForm } from "./affine";
 import { type Expr, nodesOf } from "./expression";
 import type { Graph } from "./graph";
 import { type Rewriter, rewriter } from "./rewrite";
@@ -37,7 +38,8 @@ export function productOf(graph: Graph, factors: readonly Expr[]): Expr {
 /** The size of an expression before its terms cancel: its rounding error is about this times the machine epsilon. */
 export function termSizes(graph: Graph): Rewriter {
   return rewriter(graph, (node, size) => {
-    if (node.kind !== "call") return graph.call("abs", node);
+    // An affine term is computed from anchors, with no cancellation.
+    if (node.kind !== "call" || affineForm(node)) return graph.call("abs", node);
     const [a, b, c] = node.args;
     if (node.name === "add" || node.name === "sub") return graph.add(size(a), size(b));
     if (node.name === "neg" || node.name === "abs") return size(a);

@@ -1,6 +1,6 @@
 // Where the integrand of an integral may fail to be smooth, found from its formula.
 import { distance, type Positions } from "../../bases/mesh";
-import { affineForm } from "../../language/affine";
+import { affineForm, exactQuotient } from "../../language/affine";
 import { totalDerivative } from "../../language/calculus";
 import {
   dependsOn,
@@ -60,7 +60,7 @@ export function suspectPoints(graph: Graph, { body, variable }: Integral): Expr[
     else if (LINEAR_CALLS.has(node.name)) continue;
     for (const operand of operands) {
       const line = lineIn(graph, operand, variable);
-      if (line) roots.add(graph.div(line.intercept, graph.literal(-line.slope)));
+      if (line) roots.add(exactQuotient(graph, line.intercept, -line.slope));
     }
   }
   return [...roots];

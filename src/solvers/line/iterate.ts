@@ -11,10 +11,12 @@ export interface Iterate extends Piecewise {
   /** For each stage, its largest magnitude, and by how much rounding in the equations moves it. */
   readonly magnitudes: Float64Array;
   readonly noise: Float64Array;
+  /** The relative error left next to singularities, where two solves may err alike. */
+  readonly singularError?: number;
 }
 
 /** Unevenly spread, so that they fall on no symmetry of a cell, and close to the edges, where errors peak. */
-const CHECKED_FRACTIONS = Float64Array.of(0.002, 0.07, 0.23, 0.44, 0.63, 0.82, 0.95, 1);
+const CHECKED_FRACTIONS = Float64Array.of(0, 0.002, 0.07, 0.23, 0.44, 0.63, 0.82, 0.95, 1);
 /** Within this share of the interval of a singularity, doubles are too coarse to resolve it. */
 const BEYOND_DOUBLES = 1e-200;
 /** An unknown no larger than this many times its rounding error is zero. */
@@ -44,7 +46,11 @@ export function largestGap(coarse: Piecewise, fine: Piecewise, stage: number, na
 export function difference({ chain, task, gauge, linear }: Plan, coarse: Iterate, fine: Iterate): number {
   const allowance = task.settings.atol / task.settings.tol;
   // Both solves may stop their Newton iterations short by the same amount.
-  let largest = Math.max(Number.EPSILON, linear ? 0 : 1e-4 * Math.min(task.settings.tol, 1e-6));
+  let largest = Math.max(
+    Number.EPSILON,
+    fine.singularError ?? 0,
+    linear ? 0 : 1e-4 * Math.min(task.settings.tol, 1e-6),
+  );
   for (const [{ which }] of chain.derivatives) {
     const gap = largestGap(coarse, fine, which, BEYOND_DOUBLES * gauge.span);
     if (Math.max(gap, fine.magnitudes[which]) <= ZERO_TO_ROUNDING * fine.noise[which]) continue;

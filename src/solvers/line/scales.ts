@@ -56,15 +56,16 @@ export class Gauge {
 
   /**
    * The size of a Newton correction, from its effect on each stage. A stage that had no size yet, or that merely follows
-   * the unknowns, must settle like the rest, but cannot show that the iteration is diverging.
+   * the unknowns, must settle like the rest, but cannot show that the iteration is diverging: it counts for at most a
+   * share of `firstNorm`, the size of the first correction with this Jacobian.
    */
-  norm(effectOn: (stage: number) => number, scales: Float64Array): number {
+  norm(effectOn: (stage: number) => number, scales: Float64Array, firstNorm = 1 / FOLLOWER_SHARE): number {
     const { stages, derivatives } = this.chain;
     let largest = 0;
     for (const s of this.watched) {
       const relative = effectOn(s) / scales[s];
       const follows = scales[s] < 2 * TINY || (stages[s].root >= derivatives.length && stages[s].initial === undefined);
-      largest = Math.max(largest, follows ? Math.min(relative, FOLLOWER_SHARE) : relative);
+      largest = Math.max(largest, follows ? Math.min(relative, FOLLOWER_SHARE * firstNorm) : relative);
     }
     return largest;
   }

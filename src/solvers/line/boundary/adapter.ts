@@ -67,6 +67,8 @@ export class Adapter {
   refiner: Refiner;
   /** Where Newton's method first gave up on the problem's own equations. */
   closest: Iterate | undefined;
+  /** The size of each root's unknown in the first solution: the units of every response. */
+  sizes: readonly number[] | undefined;
   private hint: Float64Array | undefined;
 
   /** `coarsest` shows the features of the data, so no mesh may be coarser. */
@@ -83,6 +85,15 @@ export class Adapter {
       switches.some(({ hasUnknown }) => hasUnknown),
     );
     this.refiner = this.newRefiner();
+  }
+
+  /** The unknown that responds most, and by how many times the forcing alone would have moved it. */
+  strongest({ response }: Found): { stage: number; gain: number } {
+    const gains = this.plan.chain.derivatives.map(([{ which }], root) => ({
+      stage: which,
+      gain: response.magnitudes[which] / (this.sizes?.[root] ?? 1),
+    }));
+    return gains.reduce((best, one) => (one.gain <= best.gain ? best : one));
   }
 
   newRefiner(): Refiner {
@@ -131,7 +142,8 @@ export class Adapter {
       if (verdict !== "converged") return { cause: verdict };
       const iterate = system.iterateOf(x);
       this.hint = iterate.magnitudes;
-      return { iterate, response: system.response(), rough: variant !== this.own };
+      this.sizes ??= plan.chain.starts.map(({ derivatives }) => iterate.magnitudes[derivatives[0].which] || 1);
+      return { iterate, response: system.response(this.sizes), rough: variant !== this.own };
     });
   }
 

@@ -2,7 +2,7 @@
 import { halves } from "../../../bases/mesh";
 import { GaveUp, shown } from "../../outcome";
 import { outcomeOf } from "../iterate";
-import { type Adapter, type Failure, type Found, failed, type Goal } from "./adapter";
+import { type Adapter, type Failure, type Found, failed, type Goal, seedOf } from "./adapter";
 import type { Seed } from "./grid";
 import { Homotopy } from "./homotopy";
 import { asFineAsEarlier, otherSeeds, plainSeed } from "./seeds";
@@ -51,7 +51,14 @@ export async function searchSolution(adapter: Adapter, goal: Goal): Promise<Foun
 
   // A solution may simply need more cells than the search allows itself.
   const promising = failures.find(({ cause, last, cell }) => cause === "unresolved" && last && !cell);
-  if (promising?.last && homotopy.stalledAt === undefined) return promising.last;
+  if (promising?.last) {
+    const { iterate } = promising.last;
+    const result = await adapter.adapt(own, iterate.cells, seedOf(iterate), {
+      ...rough,
+      mostCells: local ? 30_000 : 200,
+    });
+    if (!failed(result)) return result;
+  }
   const telling =
     failures.find(({ cell }) => cell) ??
     (failures.every(({ cause }) => cause === failures[0].cause && cause !== "diverged") ? failures[0] : undefined);

@@ -57,20 +57,9 @@ function failureError(plan: Plan, { cause, last, cell }: Failure): OndeletteErro
       );
 }
 
-/** How far the responses of two solves differ, and their size against that of an integral of the forcing. */
-function compareResponses({ chain, gauge }: Plan, coarse: Found, fine: Found): { gap: number; gain: number } {
-  const gains = chain.derivatives.map(
-    ([{ which }]) => fine.response.magnitudes[which] / gauge.span ** chain.stages[which].depth,
-  );
-  const gain = Math.max(...gains);
-  const [{ which }] = chain.derivatives[Math.max(0, gains.indexOf(gain))];
-  return {
-    gain,
-    gap:
-      gain === 0
-        ? 0
-        : largestGap(coarse.response, fine.response, which, 1e-9 * gauge.span) / fine.response.magnitudes[which],
-  };
+/** How far the responses of two solves differ, relative to their size. */
+function responseGap({ gauge }: Plan, coarse: Found, fine: Found, stage: number): number {
+  return largestGap(coarse.response, fine.response, stage, 1e-9 * gauge.span) / fine.response.magnitudes[stage];
 }
 
 class Certifier {
@@ -101,10 +90,10 @@ class Certifier {
         await this.adapter.solveOn(own, cells, seedOf(coarse.iterate), { ...this.goal, p: this.p + 4 }),
         coarse,
       );
-      const { gap, gain } = compareResponses(plan, coarse, fine);
+      const { stage, gain } = this.adapter.strongest(fine);
       const estimate = difference(plan, coarse.iterate, fine.iterate);
       // At a singular problem the response is the reciprocal of rounding or discretisation error, and never repeats.
-      const doubtful = !(gap <= (gain < 1e11 ? 0.1 : 1e-4)) && !(gain < 100);
+      const doubtful = !(gain < 100) && !(responseGap(plan, coarse, fine, stage) <= (gain < 1e11 ? 0.1 : 1e-4));
       if (doubtful && (++doubts > 2 || !this.adapter.fits(2 * cells.length, this.p + 4))) throw singularError(plan);
       if (!doubtful && estimate <= tol) return { iterate: fine.iterate, estimate, method: "boundary" };
       if (!doubtful) {
@@ -147,16 +136,18 @@ class Certifier {
   /** A smooth solution says nothing of the homogeneous ones, so the mesh must also show those that the response holds. */
   private async resolveResponse(start: Found, target: number): Promise<Found> {
     const { adapter } = this;
-    const { plan, indicator } = adapter;
+    const { indicator } = adapter;
     const refiner = adapter.newRefiner();
     const mostCells = start.iterate.cells.length + (adapter.local ? 1000 : 40);
     let found = start;
     for (let round = 0; round < 12; round++) {
       const { response } = found;
-      const values = plan.chain.derivatives.map(([{ which }]) => which);
-      const gain = (s: number): number => response.magnitudes[s] / plan.gauge.span ** plan.chain.stages[s].depth;
-      const largest = values.reduce((a, b) => (gain(b) > gain(a) ? b : a));
-      const indication = indicator.measure({ ...response, noise: response.noise.map(() => 0) }, target, [largest], 0);
+      const indication = indicator.measure(
+        { ...response, noise: response.noise.map(() => 0) },
+        target,
+        [adapter.strongest(found).stage],
+        0,
+      );
       const cells = refiner.refined(response.cells, indication, target, this.p);
       if (!(indication.worst > 1) || cells.length > mostCells || refiner.hopeless(response.cells, indication)) break;
       found = await this.solveOn(cells, found);

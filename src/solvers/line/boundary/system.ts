@@ -55,6 +55,7 @@ export class BoundarySystem implements NonlinearSystem, Reader {
   private readonly work: Vector;
   /** For each stage, then each of the model's scalars. */
   private readonly scales: Float64Array;
+  private firstNorm = 1;
   private rounding: Float64Array;
 
   /** `supplied` are the values of the scalars beyond the chain's own. */
@@ -146,12 +147,13 @@ export class BoundarySystem implements NonlinearSystem, Reader {
     for (let s = 0; s < scales.length; s++) scales[s] = Math.max(own[s], effects[s], TINY);
     grid.plan.gauge.toScales(scales);
     for (let s = 0; s < scales.length; s++) scales[s] += this.rounding[s] / this.tolerance;
+    this.firstNorm = grid.plan.gauge.norm((stage) => effects[stage], scales);
   }
 
   norm(correction: Vector): number {
     const { gauge, chain } = this.grid.plan;
     const effects = this.effects(correction);
-    let largest = gauge.norm((stage) => effects[stage], this.scales);
+    let largest = gauge.norm((stage) => effects[stage], this.scales, this.firstNorm);
     for (let s = chain.stages.length; s < effects.length; s++) largest = Math.max(largest, effects[s] / this.scales[s]);
     return largest;
   }
@@ -169,19 +171,21 @@ export class BoundarySystem implements NonlinearSystem, Reader {
     return { cells: grid.cells, terms: grid.p + 1, coefficients, scalars, magnitudes, noise: this.rounding };
   }
 
-  /** The linearised problem's answer to adding a smooth function, of size 1 and with no symmetry, to every root. */
-  response(): Iterate {
+  /** The linearised problem's answer to adding a smooth function, with no symmetry, to every root. Its size is
+   * that which would move the root's unknown by `sizes[root]` if nothing else reacted. */
+  response(sizes: readonly number[]): Iterate {
     const { grid, work, equations } = this;
-    const { stages, axis } = grid.plan.chain;
+    const { stages, starts, axis } = grid.plan.chain;
     const forcing = work.data.fill(0);
     const at = grid.points.coordinates.get(axis.variable.index)?.value as Float64Array;
     for (const { equation, of, row } of equations.equations.stageTerms) {
       if (stages[of].parent >= 0) continue;
-      const partials = equations.output(row);
+      const [partials, { root }] = [equations.output(row), stages[of]];
+      const size = sizes[root] / grid.plan.gauge.span ** stages[starts[root].derivatives[0].which].depth;
       for (let k = 0; k < grid.count; k++) {
         const along = (at[k] - axis.start) / grid.plan.gauge.span;
         forcing[equation * grid.count + k] +=
-          partials[k] * (0.31 + along * (0.43 + (0.26 * along) / (1 + stages[of].root)));
+          size * partials[k] * (0.31 + along * (0.43 + (0.26 * along) / (1 + root)));
       }
     }
     this.solve(work);

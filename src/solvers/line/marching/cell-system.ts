@@ -52,6 +52,7 @@ export class CellSystem implements NonlinearSystem {
   private readonly work: Vector;
   private readonly rounding: Vector;
   private readonly sink: Sink;
+  private firstNorm = 1;
   private cell: Cell = { anchor: 0, offset: 0, width: 1 };
 
   constructor(
@@ -221,10 +222,11 @@ export class CellSystem implements NonlinearSystem {
       noise[s] = this.effect(s, rounding) || 0;
       scales[s] += noise[s] / this.tolerance;
     }
+    this.firstNorm = this.plan.gauge.norm((stage) => this.effect(stage, correction), scales);
   }
 
   norm(correction: Vector): number {
-    return this.plan.gauge.norm((stage) => this.effect(stage, correction), this.scales);
+    return this.plan.gauge.norm((stage) => this.effect(stage, correction), this.scales, this.firstNorm);
   }
 
   /** The largest change in a stage for a change in the roots. */

@@ -54,6 +54,7 @@ export class March {
   /** Whether the solution may be singular at the left edge of the cell on trial. */
   private fresh = true;
   private cuts = 0;
+  private singularError = 0;
 
   /** `ceilings` are the magnitudes that an earlier march found. */
   constructor(
@@ -126,7 +127,13 @@ export class March {
     const { plan, start } = this.course;
     plan.newtonSteps += this.newton.steps;
     const scalars = [...start.subarray(0, plan.chain.scalarCount)];
-    return { ...this.system.track.finished(), scalars, magnitudes: this.reached, noise: this.rounding };
+    return {
+      ...this.system.track.finished(),
+      scalars,
+      magnitudes: this.reached,
+      noise: this.rounding,
+      singularError: this.singularError,
+    };
   }
 
   private stalled(cursor: Cursor): OndeletteError {
@@ -159,6 +166,8 @@ export class March {
         `Near ${this.course.plan.chain.axis.name} = ${shown(cursor.time)}, an argument that depends on the solution lies in the future. A delay must not be negative.`,
       );
     }
+    if (this.fresh && stepSize.retrying && !beyondDoubles)
+      this.singularError = Math.max(this.singularError, error * this.target);
     this.keep(cell);
     events?.keep(crossing === undefined ? undefined : cursor.time + crossing * cell.width);
     cursor.pass(cell);
@@ -200,7 +209,12 @@ export class March {
     let [worst, unresolved] = [0, 0];
     for (const s of gauge.watched) {
       const noise = roundingIn(scales[s], system.noise[s]);
-      const error = Math.max(seriesError(terms, system.series.at(s * terms), noise), this.hiddenJump(s, cell) - noise);
+      // An algebraic unknown has no value at the left edge, and its series errs most there if that is a singularity.
+      const reach = this.fresh && chain.stages[s].parent < 0 ? 10 : 1;
+      const error = Math.max(
+        reach * seriesError(terms, system.series.at(s * terms), noise),
+        this.hiddenJump(s, cell) - noise,
+      );
       // What a fractional integral gets wrong in one cell fades afterwards.
       const fading = gauge.isDerivative[s] ? (cell.width / gauge.span) ** Math.min(0.5, 1 - chain.stages[s].order) : 1;
       worst = Math.max(worst, (error * fading) / (target * scales[s] + noise / 8));
