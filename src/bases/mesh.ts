@@ -124,3 +124,14 @@ export function graded(cell: Cell, times: number, ratio = 0.5): Cell[] {
   }
   return fromLeft ? parts.reverse() : parts;
 }
+
+/** The index of the first of some increasing points that lies above x. */
+export function firstAbove(points: Float64Array, x: number): number {
+  let low = 0;
+  for (let high = points.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (points[middle] > x) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}

@@ -1,4 +1,5 @@
 // Evaluates a user's expression in a finished solution.
+import { firstAbove } from "../bases/mesh";
 import type { Reader } from "../bases/reader";
 import { sharedCore } from "../core/load";
 import { OndeletteError } from "../errors";
@@ -68,10 +69,14 @@ function columnsOf(model: Model, root: Expr, at: At): { length?: number; columns
   return { length, columns };
 }
 
-/** Anchors a rounding apart count as one point, so a point that near an end is measured from the end. */
-function anchored({ start, end }: Axis, value: Float64Array): Coordinate {
-  const isNear = (x: number, bound: number): boolean => Math.abs(x - bound) < 1e-14 * Math.abs(bound);
-  const anchor = value.map((x) => (isNear(x, start) ? start : isNear(x, end) ? end : x));
+/** Anchors a rounding apart count as one point, so a point that near one of the solution's own is measured from it. */
+function anchored({ start, end }: Axis, anchors: Float64Array, value: Float64Array): Coordinate {
+  const isNear = (x: number, anchor: number): boolean => Math.abs(x - anchor) < 1e-14 * Math.abs(anchor);
+  const anchor = value.map((x) => {
+    if (isNear(x, start) || isNear(x, end)) return isNear(x, start) ? start : end;
+    const above = firstAbove(anchors, x);
+    return isNear(x, anchors[above - 1]) ? anchors[above - 1] : isNear(x, anchors[above]) ? anchors[above] : x;
+  });
   return { value, anchor, offset: value.map((x, i) => (x > start && x < end ? x - anchor[i] : 0)) };
 }
 
@@ -107,11 +112,12 @@ export function evaluateExpression(model: Model, reader: Reader, text: string, a
   });
   const context = { core: sharedCore(), reader: guarded, panelPoints: PANEL_POINTS };
   const values = new Float64Array(length ?? 1);
+  const anchors = model.axes.length === 1 && columns.length > 0 ? reader.edges(0).anchor : new Float64Array();
   const batch = [PLAIN_BATCH, BATCH][evaluator.integrals] ?? 1;
   for (let first = 0; first < values.length; first += batch) {
     const end = Math.min(values.length, first + batch);
     const coordinates = new Map(
-      columns.map(([{ index }, column]) => [index, anchored(model.axes[index], column.slice(first, end))]),
+      columns.map(([{ index }, column]) => [index, anchored(model.axes[index], anchors, column.slice(first, end))]),
     );
     const points = { count: end - first, coordinates };
     values.set(program.run(context, points)[0], first);

@@ -2,7 +2,7 @@
 //
 // Only a function that saturates (exp, tanh, a high power, a reciprocal) can make a narrow feature, and only where its
 // argument moves fast. A coarse look at the arguments rules that out for most problems; the rest get a fine scan.
-import { type Cell, halves, meshBetween } from "../../bases/mesh";
+import { type Cell, firstAbove, halves, meshBetween } from "../../bases/mesh";
 import { affineForm } from "../../language/affine";
 import { type Call, type Expr, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
@@ -61,16 +61,6 @@ function scanPoints({ start, end }: Axis, landmarks: readonly number[]): Float64
   points.set(even);
   points.set(inside, even.length);
   return points.sort();
-}
-
-function firstAbove(points: Float64Array, x: number): number {
-  let low = 0;
-  for (let high = points.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (points[middle] > x) high = middle;
-    else low = middle + 1;
-  }
-  return low;
 }
 
 function hidesChange(

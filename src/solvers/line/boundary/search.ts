@@ -59,10 +59,9 @@ export async function searchSolution(adapter: Adapter, goal: Goal): Promise<Foun
     });
     if (!failed(result)) return result;
   }
-  const telling =
-    failures.find(({ cell }) => cell) ??
-    (failures.every(({ cause }) => cause === failures[0].cause && cause !== "diverged") ? failures[0] : undefined);
-  if (telling && homotopy.stalledAt === undefined) return telling;
+  const unanimous = failures.every(({ cause }) => cause === failures[0].cause && cause !== "diverged");
+  const telling = unanimous ? failures[0] : homotopy.stalledAt === undefined && failures.find(({ cell }) => cell);
+  if (telling) return telling;
   const attempt = failures.find(({ last }) => last)?.last?.iterate ?? adapter.closest;
   const cause =
     homotopy.stalledAt === undefined
