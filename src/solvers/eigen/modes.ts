@@ -2,7 +2,11 @@
 import { legendreSum } from "../../bases/legendre";
 import type { Chain } from "../../model/chain/chain";
 import type { Iterate } from "../line/iterate";
-import { gapBetween, type Value } from "./windows";
+
+export interface Value {
+  readonly real: number;
+  readonly imag: number;
+}
 
 export interface Mode extends Value {
   readonly iterate: Iterate;
@@ -12,6 +16,10 @@ export interface Mode extends Value {
 const TIE = 1e-7;
 /** An eigenvalue this small next to the others is a zero. */
 const ZERO = 1e-10;
+
+export function gapBetween(a: Value, b: Value): number {
+  return Math.hypot(a.real - b.real, a.imag - b.imag);
+}
 
 /** By real part, and then away from the real axis. The sort must be stable, to keep pairs together. */
 export function byRealPart(a: Value, b: Value): number {

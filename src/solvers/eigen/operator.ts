@@ -10,7 +10,7 @@ import type { Equations } from "../line/equations";
 import { notFiniteError } from "../line/faults";
 import type { Iterate } from "../line/iterate";
 import type { Plan } from "../line/plan";
-import { areSeparated } from "./ends";
+import { driftExponents } from "./drift";
 import type { Pencil } from "./pencil";
 
 export interface Eigenproblem {
@@ -30,6 +30,8 @@ export class ShiftedInverse {
   readonly grid: Grid;
   shift = 0;
   private factored = false;
+  /** Steps of iterative refinement, which make a solve accurate where the solution is tiny too (Skeel 1980). */
+  private corrections = 0;
   /** The magnitudes of the stages in the answer to a forcing of size 1, at this shift. */
   private response: Float64Array | undefined;
   private readonly system: BoundarySystem;
@@ -146,33 +148,11 @@ export class ShiftedInverse {
     return { ...iterate, noise: this.grid.plan.chain.roots.length > 1 ? noise : iterate.noise };
   }
 
-  /**
-   * With a drift, a u'' + b u' + ..., the modes vary over many orders of magnitude and the eigenvalues are too sensitive
-   * to be found. Liouville's factor exp(int b / 2a) makes the problem symmetric again.
-   */
   private weighDrift(): void {
-    const { grid, weights, problem } = this;
-    const { chain, gauge } = grid.plan;
-    if (!problem.local || chain.roots.length > 1 || chain.stages.length !== 3 || !areSeparated(grid.plan)) return;
-    const [a, b] = [0, 1].map((stage) => problem.equations.stageTerms.find(({ of }) => of === stage));
-    if (!a || !b) return;
-    const [leading, drift] = [a, b].map(({ row }) => this.system.equations.output(row));
-    let sum = 0;
-    const exponents = leading.map((value, i) => {
-      const { width } = grid.cells[Math.floor(i / grid.p)];
-      const step = (width * grid.loaded.basis.weights[i % grid.p] * drift[i]) / (2 * value);
-      // Cells graded into a singular end hold no drift.
-      if (width > 1e-4 * gauge.span && Number.isFinite(step)) sum += step;
-      return sum;
-    });
-    const sorted = exponents.toSorted();
-    const [low, high] = [sorted[0], sorted[sorted.length - 1]];
-    if (high - low < 8) return;
-    for (let i = 0; i < weights.length; i++) {
-      // A condition that holds the eigenvalue keeps the middle weight.
-      const exponent = (exponents[i] ?? (high + low) / 2) - (high + low) / 2;
-      weights[i] *= Math.exp(Math.max(-250, Math.min(250, exponent)));
-    }
+    const exponents = this.problem.local ? driftExponents(this.grid, this.system.equations) : undefined;
+    if (!exponents) return;
+    this.corrections = Math.floor(Math.abs(exponents[0]) / 8);
+    for (let i = 0; i < exponents.length; i++) this.weights[i] *= Math.exp(exponents[i]);
   }
 
   private solve(source: Float64Array): void {
@@ -180,6 +160,13 @@ export class ShiftedInverse {
     const values = this.x.data.fill(0);
     for (let i = 0; i < rows.length; i++) values[rows[i]] = source[i] / weights[i];
     this.system.solve(this.x);
+    for (let step = 0; step < this.corrections; step++) {
+      this.evaluate(1, this.shift);
+      const misses = this.image.data;
+      for (let i = 0; i < rows.length; i++) misses[rows[i]] -= source[i] / weights[i];
+      this.system.solve(this.image);
+      this.grid.core.kernels.addScaled(this.grid.size, -1, this.image.address, this.x.address);
+    }
   }
 
   private evaluate(a: number, b: number): void {

@@ -35,12 +35,15 @@ function checkForm({ graph, model, equations, conditions }: Chain, eigenvalue: E
 }
 
 /** Whether the conditions are initial values without the eigenvalue, and the equations read only the running point. */
-function isInitialValueProblem({ axis, model, equations, conditions, ties }: Chain, eigenvalue: Expr): boolean {
+function isInitialValueProblem(
+  { axis, model, stages, roots, equations, conditions, ties }: Chain,
+  eigenvalue: Expr,
+): boolean {
   const readsOnly = (statements: readonly Statement[], allowed: (leaf: Expr) => boolean): boolean =>
     leavesOf(statements.map(({ residual }) => residual)).every((leaf) => !leaf.hasUnknown || allowed(leaf));
   return (
     model.scalars.length === 1 &&
-    conditions.length > 0 &&
+    stages.length > roots.length &&
     readsOnly([...conditions, ...ties], (leaf) =>
       leaf.kind === "field" ? isLiteral(leaf.at[0], axis.start) : leaf.kind === "scalar" && leaf !== eigenvalue,
     ) &&
@@ -65,7 +68,7 @@ export function buildPencil(model: Model): Pencil {
   if (whole.conditions.length + whole.ties.length === scalarCount && isInitialValueProblem(whole, eigenvalue)) {
     throw new OndeletteError(
       "ill-posed",
-      `The problem has no spectrum: all its conditions hold at the start, so the solution is zero for every ${name}. Move a condition to the other end.`,
+      `The problem has no spectrum: it is an initial value problem or a Volterra equation, whose solution is zero for every ${name}. A condition or an integral must reach the other end.`,
     );
   }
 

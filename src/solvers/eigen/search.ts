@@ -5,7 +5,7 @@ import { type Indication, Indicator } from "../line/boundary/indicator";
 import { Refiner } from "../line/boundary/refiner";
 import { GaveUp, shown } from "../outcome";
 import { thinnestLayer } from "./ends";
-import { type Mode, signChanges } from "./modes";
+import { eigenvalueGap, type Mode, signChanges } from "./modes";
 import { type Eigenproblem, ShiftedInverse } from "./operator";
 import { type Selected, Selection } from "./selection";
 import type { Band } from "./windows";
@@ -19,6 +19,10 @@ const MOST_BANDS = 18;
 const REACH = 1e3;
 /** Refinements spent on a doubtful eigenvalue before it counts as an artefact. */
 const CHASES = 4;
+/** After so many bands of artefacts, a mode further down must be resolved at first sight. */
+const MOST_DOUBTS = 2;
+/** With a quadrature at every node, cells beyond this many are spent on the eigenvalues only, and not on the modes. */
+const MOST_QUADRATURE_CELLS = 24;
 
 function noLowestError(name: string): OndeletteError {
   return new OndeletteError(
@@ -28,6 +32,8 @@ function noLowestError(name: string): OndeletteError {
 }
 
 export interface Found extends Selected {
+  /** Set if the modes were left less accurate than the eigenvalues. */
+  readonly modeError?: number;
   readonly cells: readonly Cell[];
 }
 
@@ -87,18 +93,27 @@ export class ModeSearch {
 
   /** Refines until every wanted mode is resolved. */
   async resolve(first: readonly Cell[], target: number): Promise<Found> {
-    const { local, plan } = this.problem;
+    const { local, plan, equations } = this.problem;
     const { near } = plan.task.settings;
     // An oscillating mode needs a few rounds before it takes shape. Artefacts of the mesh never do.
-    const patience = (local ? (near === undefined ? 40 : 600) : 6) * first.length;
+    const patience = local
+      ? Math.max(near === undefined ? 300 : 2400, 10 * first.length)
+      : (near === undefined ? 1.5 : 6) * first.length;
+    let before: Found | undefined;
     for (let cells = first, round = 0; ; round++) {
       const found = await this.solveOn(cells);
       const indication = this.measure(found.modes, target);
       if (indication.worst <= 1 && found.converged) return found;
+      const costly = equations.remote.length > 0 && cells.length > MOST_QUADRATURE_CELLS;
+      if (costly && before && found.converged && indication.worst * target < GENUINE) {
+        const agree = eigenvalueGap(before.modes, found.modes, found.sizes) < 5 * target;
+        if (agree) return { ...found, modeError: indication.worst * target };
+      }
+      before = found;
       const cell = this.refiner.hopeless(cells, indication);
       if (cell) throw this.unsettledError(cell);
       const shapeless = indication.errors.filter((error) => error * target > 10 * GENUINE).length;
-      if (shapeless > patience / 4 || round > 60 || !Number.isFinite(indication.worst)) throw this.unsettledError();
+      if (shapeless > patience || round > 60 || !Number.isFinite(indication.worst)) throw this.unsettledError();
       if (indication.worst <= 1) {
         throw new GaveUp(
           "The eigenvalues lie too close together to be told apart, as they do at a point where they accumulate. Set the option near closer to those wanted, or ask for fewer modes.",
@@ -133,12 +148,12 @@ export class ModeSearch {
     const occupied = await this.occupiedBands(first, reach);
     const waves = ({ iterate }: Mode): number => signChanges(plan.chain, iterate);
     const held: Band[] = [];
-    let [cells, doubtful] = [first, false];
+    let [cells, doubts] = [first, 0];
     let crowded: Mode | undefined;
     for (const band of occupied) {
-      const chased = await this.chase(band, cells);
+      const chased = await this.chase(band, cells, doubts < MOST_DOUBTS ? CHASES : 0);
       if (typeof chased === "string") {
-        doubtful ||= chased === "doubtful";
+        if (chased === "doubtful") doubts++;
         if (crowded) break;
         continue;
       }
@@ -153,7 +168,7 @@ export class ModeSearch {
     const bands = occupied.filter((band) =>
       held.some((one) => one === band || one.to === band.from || one.from === band.to),
     );
-    return { cells, bands, crowded, doubtful };
+    return { cells, bands, crowded, doubtful: doubts > 0 };
   }
 
   private withLayers(cells: readonly Cell[]): Cell[] {
@@ -202,11 +217,12 @@ export class ModeSearch {
   private async chase(
     band: Band,
     first: readonly Cell[],
+    rounds: number,
   ): Promise<{ cells: readonly Cell[]; lowest: Mode; count: number } | "empty" | "doubtful"> {
     const { selection, problem, p } = this;
     const refiner = new Refiner(problem.plan.gauge.span, !problem.local);
     let cells = first;
-    for (let round = 0; round <= CHASES && this.fits(cells, p); round++) {
+    for (let round = 0; round <= rounds && this.fits(cells, p); round++) {
       const modes = await problem.plan.task.core.scopedAsync(async () => {
         const inside = await selection.windows.within(
           new ShiftedInverse(problem, cells, p),

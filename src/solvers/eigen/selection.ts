@@ -1,8 +1,8 @@
 // The wanted eigenvalues of the discrete problem on any mesh. It remembers where they lie from one mesh to the next.
 import type { Cell } from "../../bases/mesh";
-import { byRealPart, firstWhole, type Mode } from "./modes";
+import { byRealPart, firstWhole, gapBetween, type Mode } from "./modes";
 import { type Eigenproblem, ShiftedInverse } from "./operator";
-import { type Band, type Candidate, gapBetween, Windows } from "./windows";
+import { type Band, type Candidate, Windows } from "./windows";
 
 /** Eigenvalues beyond those wanted: they show the gaps, and give a zero its neighbour. */
 const SPARE = 2;

@@ -34,12 +34,17 @@ function spectrumOutcome({ plan }: Eigenproblem, found: Found, estimate: number)
     scalars: [...modes[i].iterate.scalars.slice(0, plan.chain.model.scalars.length), modes[i].real],
   }));
   const fewer = `The problem has only ${modes.length === 1 ? "one eigenvalue" : `${modes.length} eigenvalues`} that can be told from infinity.`;
+  const rough = found.modeError
+    ? [
+        `The modes are singular, and next to that place their error is up to ${shown(found.modeError, 1)}. The eigenvalues meet tol.`,
+      ]
+    : [];
   return {
     ...outcomes[0],
     expansion: expansions[0],
     method: "eigen",
     newtonSteps: 0,
-    notes: [...(outcomes[0].notes ?? []), ...(modes.length < wanted ? [fewer] : [])],
+    notes: [...(outcomes[0].notes ?? []), ...(modes.length < wanted ? [fewer] : []), ...rough],
     spectrum: {
       real: Float64Array.from(modes, ({ real }) => real),
       imag: Float64Array.from(modes, ({ imag }) => imag),
@@ -62,7 +67,7 @@ async function certified(problem: Eigenproblem): Promise<{ found: Found; estimat
     const fine = await search.solveOn(cells, p + 4);
     const sizes = fine.sizes.length < search.selection.count ? [...fine.sizes, search.selection.unit] : fine.sizes;
     const estimate = ROUNDING + eigenvalueGap(coarse.modes, fine.modes, sizes);
-    if (estimate <= tol && fine.converged) return { found: fine, estimate };
+    if (estimate <= tol && fine.converged) return { found: { ...fine, modeError: coarse.modeError }, estimate };
     stalls = estimate < best / 2 ? 0 : stalls + 1;
     best = Math.min(best, estimate);
     if (stalls > 1 && best > 0.05) throw search.unsettledError();

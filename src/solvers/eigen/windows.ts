@@ -3,6 +3,7 @@ import { arnoldi, type RitzPair, scatteredVector } from "../arnoldi";
 import { watch } from "../krylov";
 import type { Iterate } from "../line/iterate";
 import { Underdetermined } from "../line/plan";
+import { firstWhole, gapBetween, type Value } from "./modes";
 import type { ShiftedInverse } from "./operator";
 
 /** Ritz values this small against the largest stand for infinite eigenvalues. */
@@ -11,14 +12,11 @@ const INFINITE = 1e-13;
 const COPIES = 1e-7;
 /** Ritz values this close are one multiple eigenvalue, to rounding. */
 const EQUAL = 2e-13;
+/** Ritz values this close, with parallel vectors, are one defective eigenvalue. */
+const DEFECTIVE = 1e-6;
 const LARGEST_BLOCK = 24;
 /** Steps that bring out an eigenvalue anywhere in a band from the rest of the spectrum. */
 const GLANCE = 12;
-
-export interface Value {
-  readonly real: number;
-  readonly imag: number;
-}
 
 export interface Candidate extends Value {
   readonly residual: number;
@@ -35,12 +33,11 @@ export interface Band {
   readonly shift: number;
 }
 
-export function gapBetween(a: Value, b: Value): number {
-  return Math.hypot(a.real - b.real, a.imag - b.imag);
+function dot(a: Float64Array, b: Float64Array): number {
+  return a.reduce((sum, value, i) => sum + value * b[i], 0);
 }
 
 function orthogonalised(vector: Float64Array, others: readonly Float64Array[]): Float64Array {
-  const dot = (a: Float64Array, b: Float64Array): number => a.reduce((sum, value, i) => sum + value * b[i], 0);
   return others.reduce((left, other) => {
     const along = dot(left, other) / dot(other, other);
     const rest = left.map((value, i) => value - along * other[i]);
@@ -49,10 +46,26 @@ function orthogonalised(vector: Float64Array, others: readonly Float64Array[]): 
   }, vector);
 }
 
+/** Rounding splits a defective eigenvalue, by its own square root, into two with one mode. Their mean is accurate. */
+function mergeDefective(pairs: RitzPair[]): void {
+  for (let i = 0; i + 1 < pairs.length; i++) {
+    const [a, b] = [pairs[i], pairs[i + 1]];
+    const split = gapBetween(a, b) / Math.abs(a.real);
+    if (!(split < DEFECTIVE && split > EQUAL) || a.imag !== -b.imag || Math.max(a.residual, b.residual) > 1e-6)
+      continue;
+    const [first, second] = [a.vector(), b.vector()];
+    const across = a.imag ? dot(second, second) : 1 - dot(first, second) ** 2;
+    if (across > 1e-8) continue;
+    pairs[i] = pairs[i + 1] = { ...a, real: (a.real + b.real) / 2, imag: 0 };
+    i++;
+  }
+}
+
 /** Nearest first, and the member of a pair with a positive imaginary part before the other. */
 function candidatesOf(operator: ShiftedInverse, all: readonly RitzPair[]): Candidate[] {
   const size = ({ real, imag }: Value): number => Math.hypot(real, imag);
   const pairs = all.filter((pair) => size(pair) > INFINITE * size(all[0]));
+  mergeDefective(pairs);
   const vectors: Float64Array[] = [];
   const isReal = (pair: RitzPair): boolean => Math.abs(pair.imag) <= EQUAL * size(pairs[0]) + 1e-11 * size(pair);
   const vectorOf = (i: number): Float64Array => {
@@ -89,7 +102,7 @@ export class Windows {
   /** The `count` nearest to a shift, or one more to keep a pair whole. Fewer only if there are no more. */
   async around(operator: ShiftedInverse, shift: number, count: number, tolerance: number): Promise<Candidate[]> {
     this.factor(operator, shift);
-    const nearest = (all: Candidate[]): Candidate[] => all.slice(0, all[count - 1]?.imag > 0 ? count + 1 : count);
+    const nearest = (all: Candidate[]): Candidate[] => firstWhole(all, count);
     const least = Math.max(Math.ceil(1.6 * count) + 8 * this.block, Math.round(this.pace * count));
     const { chosen, steps } = await this.converge(operator, nearest, count, least, tolerance);
     if (chosen.every(({ residual }) => residual <= tolerance)) this.pace = Math.min(steps / count, 6);
