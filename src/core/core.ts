@@ -26,7 +26,8 @@ export class CoreArray<T extends Float64Array | Int32Array> {
 
   /** The elements, in place. Any allocation may detach the view, so read this again after one. */
   get data(): T {
-    if (this.view === undefined || this.view.length !== this.length) {
+    // A detached view has length 0, so an empty one cannot be told from it.
+    if (this.view === undefined || this.view.length === 0) {
       this.view = new this.type(this.memory.buffer, this.address, this.length);
     }
     return this.view;
