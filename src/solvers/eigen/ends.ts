@@ -1,6 +1,6 @@
 // What the conditions say of modes that cling to an end.
 import { partialIn } from "../../language/calculus";
-import { type Expr, isLiteral, leavesOf } from "../../language/expression";
+import { type Expr, leavesOf } from "../../language/expression";
 import type { Plan } from "../line/plan";
 
 /** The stage that a leaf of a condition reads, or -1. */
@@ -29,14 +29,4 @@ export function thinnestLayer(plan: Plan): number | undefined {
     );
   });
   return widths.length > 0 ? Math.min(1, ...widths) : undefined;
-}
-
-/** Whether each condition reads one end alone. */
-export function areSeparated(plan: Plan): boolean {
-  const { conditions, axis } = plan.chain;
-  return conditions.every(({ residual }) => {
-    const read = leavesOf([residual]).filter((leaf) => stageOf(plan, leaf) >= 0);
-    const atEnd = read.filter((leaf) => leaf.kind === "field" && isLiteral(leaf.at[0], axis.end));
-    return atEnd.length === 0 || atEnd.length === read.length;
-  });
 }

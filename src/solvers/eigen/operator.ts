@@ -10,7 +10,6 @@ import type { Equations } from "../line/equations";
 import { notFiniteError } from "../line/faults";
 import type { Iterate } from "../line/iterate";
 import type { Plan } from "../line/plan";
-import { driftExponents } from "./drift";
 import type { Pencil } from "./pencil";
 
 export interface Eigenproblem {
@@ -29,9 +28,6 @@ export class ShiftedInverse {
   readonly size: number;
   readonly grid: Grid;
   shift = 0;
-  private factored = false;
-  /** Steps of iterative refinement, which make a solve accurate where the solution is tiny too (Skeel 1980). */
-  private corrections = 0;
   /** The magnitudes of the stages in the answer to a forcing of size 1, at this shift. */
   private response: Float64Array | undefined;
   private readonly system: BoundarySystem;
@@ -95,8 +91,7 @@ export class ShiftedInverse {
     this.x.data.fill(0);
     this.evaluate(1, shift);
     this.checkFinite();
-    if (!this.factored) this.weighDrift();
-    [this.factored, this.response] = [true, undefined];
+    this.response = undefined;
     system.hint =
       magnitudes ??
       Float64Array.from([...chain.stages.map(({ depth }) => gauge.span ** depth), ...chain.model.scalars.map(() => 1)]);
@@ -148,25 +143,11 @@ export class ShiftedInverse {
     return { ...iterate, noise: this.grid.plan.chain.roots.length > 1 ? noise : iterate.noise };
   }
 
-  private weighDrift(): void {
-    const exponents = this.problem.local ? driftExponents(this.grid, this.system.equations) : undefined;
-    if (!exponents) return;
-    this.corrections = Math.floor(Math.abs(exponents[0]) / 8);
-    for (let i = 0; i < exponents.length; i++) this.weights[i] *= Math.exp(exponents[i]);
-  }
-
   private solve(source: Float64Array): void {
     const { rows, weights } = this;
     const values = this.x.data.fill(0);
     for (let i = 0; i < rows.length; i++) values[rows[i]] = source[i] / weights[i];
     this.system.solve(this.x);
-    for (let step = 0; step < this.corrections; step++) {
-      this.evaluate(1, this.shift);
-      const misses = this.image.data;
-      for (let i = 0; i < rows.length; i++) misses[rows[i]] -= source[i] / weights[i];
-      this.system.solve(this.image);
-      this.grid.core.kernels.addScaled(this.grid.size, -1, this.image.address, this.x.address);
-    }
   }
 
   private evaluate(a: number, b: number): void {

@@ -4,9 +4,8 @@ import { OndeletteError } from "../../errors";
 import { type Expr, isLiteral, leavesOf, nodesOf } from "../../language/expression";
 import { rewriter, withChildren } from "../../language/rewrite";
 import { isLinear } from "../../language/terms";
-import { buildChain } from "../../model/chain/build";
 import type { Chain } from "../../model/chain/chain";
-import type { Model, Statement } from "../../model/model";
+import type { Statement } from "../../model/model";
 
 export interface Pencil {
   /** Its scalars leave the eigenvalue out; a and b follow them. */
@@ -51,9 +50,8 @@ function isInitialValueProblem(
   );
 }
 
-export function buildPencil(model: Model): Pencil {
-  const whole = buildChain(model);
-  const { graph } = whole;
+export function buildPencil(whole: Chain): Pencil {
+  const { graph, model } = whole;
   const index = model.eigenvalue as number;
   const [eigenvalue, name] = [graph.scalar(index), model.scalars[index]];
   checkForm(whole, eigenvalue, name);

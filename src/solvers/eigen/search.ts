@@ -100,14 +100,23 @@ export class ModeSearch {
       ? Math.max(near === undefined ? 300 : 2400, 10 * first.length)
       : (near === undefined ? 1.5 : 6) * first.length;
     let before: Found | undefined;
+    let progress = { error: Number.POSITIVE_INFINITY, cells: first.length };
     for (let cells = first, round = 0; ; round++) {
       const found = await this.solveOn(cells);
       const indication = this.measure(found.modes, target);
       if (indication.worst <= 1 && found.converged) return found;
+      const modeError = indication.worst * target;
+      if (modeError > 10 * GENUINE || modeError < progress.error / 4)
+        progress = { error: modeError, cells: cells.length };
+      const stalled = cells.length > 3 * progress.cells + 60;
       const costly = equations.remote.length > 0 && cells.length > MOST_QUADRATURE_CELLS;
-      if (costly && before && found.converged && indication.worst * target < GENUINE) {
-        const agree = eigenvalueGap(before.modes, found.modes, found.sizes) < 5 * target;
-        if (agree) return { ...found, modeError: indication.worst * target };
+      if ((costly || stalled) && before && found.converged && modeError < GENUINE) {
+        if (eigenvalueGap(before.modes, found.modes, found.sizes) < 5 * target) return { ...found, modeError };
+      }
+      if (stalled) {
+        throw new GaveUp(
+          "Rounding errors hide the modes: the eigenvalues are too sensitive, as with a strong drift, or tol is too tight. Loosen tol, or substitute so that the problem is self-adjoint.",
+        );
       }
       before = found;
       const cell = this.refiner.hopeless(cells, indication);
@@ -130,10 +139,12 @@ export class ModeSearch {
     for (let descents = 0; ; descents++) {
       const reach = Math.SQRT1_2 * found.radius;
       selection.floor = selection.shift - reach;
+      // Each band takes a factorisation, which is dear with a quadrature at every node.
+      const probed = problem.equations.remote.length > 0 && descents === 0 ? first : found.cells;
       // A mode in a thin layer does not show on a mesh that lacks the layer, or shows in the wrong place.
-      let below = this.layer === undefined ? await this.lookBelow(found, found.cells, reach) : undefined;
+      let below = this.layer === undefined ? await this.lookBelow(found, probed, reach) : undefined;
       if (!below || (below.doubtful && !below.crowded))
-        below = await this.lookBelow(found, this.withLayers(found.cells), reach);
+        below = await this.lookBelow(found, this.withLayers(probed), reach);
       const { cells, crowded, bands } = below;
       selection.bands = bands;
       if (!crowded) return selection.bands.length > 0 ? this.resolve(cells, target) : found;

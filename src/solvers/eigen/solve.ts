@@ -1,6 +1,7 @@
 // `method: "auto"` for a linear eigenproblem in one variable: trusts the eigenvalues only if a finer solve agrees.
 import { type Cell, halves } from "../../bases/mesh";
 import { OndeletteError } from "../../errors";
+import { buildChain } from "../../model/chain/build";
 import type { Chain } from "../../model/chain/chain";
 import { conditionPoints, isLocalProblem } from "../line/boundary/system";
 import { areIndependent, choicesOfConditions, countError, violation } from "../line/conditions";
@@ -8,6 +9,7 @@ import { Equations } from "../line/equations";
 import { outcomeOf } from "../line/iterate";
 import { Plan, Underdetermined } from "../line/plan";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
+import { withDrift, withoutDrift } from "./drift";
 import { eigenvalueGap, normalised } from "./modes";
 import type { Eigenproblem } from "./operator";
 import { buildPencil } from "./pencil";
@@ -36,7 +38,7 @@ function spectrumOutcome({ plan }: Eigenproblem, found: Found, estimate: number)
   const fewer = `The problem has only ${modes.length === 1 ? "one eigenvalue" : `${modes.length} eigenvalues`} that can be told from infinity.`;
   const rough = found.modeError
     ? [
-        `The modes are singular, and next to that place their error is up to ${shown(found.modeError, 1)}. The eigenvalues meet tol.`,
+        `The eigenvalues meet tol, but a singularity or rounding leaves an error in the modes of up to ${shown(found.modeError, 1)}.`,
       ]
     : [];
   return {
@@ -92,8 +94,8 @@ function checkSurplus(plan: Plan, whole: Chain, { modes }: Found): void {
   }
 }
 
-export async function solveLineModes(task: Task): Promise<Outcome> {
-  const pencil = buildPencil(task.model);
+async function findModes(task: Task, chain: Chain): Promise<{ problem: Eigenproblem; found: Found; estimate: number }> {
+  const pencil = buildPencil(chain);
   const whole = pencil.chain;
   let failure: OndeletteError | undefined;
   for (const conditions of choicesOfConditions(whole)) {
@@ -105,7 +107,7 @@ export async function solveLineModes(task: Task): Promise<Outcome> {
       const problem = { pencil, plan, equations, local: isLocalProblem(plan, equations) };
       const { found, estimate } = await certified(problem);
       if (surplus) checkSurplus(plan, whole, found);
-      return spectrumOutcome(problem, found, estimate);
+      return { problem, found, estimate };
     } catch (error) {
       if (surplus && error instanceof OndeletteError && ["ill-posed", "no-convergence"].includes(error.code))
         failure ??= error.message.startsWith("Too many") ? error : countError(whole);
@@ -114,4 +116,22 @@ export async function solveLineModes(task: Task): Promise<Outcome> {
     }
   }
   throw failure ?? new Plan(task, whole).dependentConditions();
+}
+
+export async function solveLineModes(task: Task): Promise<Outcome> {
+  const chain = buildChain(task.model);
+  const steady = withoutDrift(chain);
+  if (steady) {
+    const { problem, found, estimate } = await findModes(task, steady.chain).catch((error) => {
+      // The modes of its best attempt are not the user's.
+      throw error instanceof GaveUp ? new GaveUp(error.message) : error;
+    });
+    const modes = found.modes.flatMap((mode) => {
+      const iterate = withDrift(chain, steady.rate, mode.iterate);
+      return iterate ? [{ ...mode, iterate }] : [];
+    });
+    if (modes.length === found.modes.length) return spectrumOutcome(problem, { ...found, modes }, estimate);
+  }
+  const { problem, found, estimate } = await findModes(task, chain);
+  return spectrumOutcome(problem, found, estimate);
 }

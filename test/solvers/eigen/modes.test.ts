@@ -31,6 +31,17 @@ describe("modes", () => {
     }
   });
 
+  test.each([30, -1000])("a drift of %f leaves the eigenvalues and the modes accurate", async (b) => {
+    const solution = await solve(problemOf(`-u'' - ${b}*u' = lambda*u`, FIXED));
+    for (let i = 0; i < 6; i++) {
+      const [k, y] = [(i + 1) * Math.PI, b > 0 ? "x" : "(1 - x)"];
+      const top = Math.atan((2 * k) / Math.abs(b)) / k;
+      const exact = `exp(${Math.abs(b) / 2}*(${top} - ${y}))*sin(${k}*${y})/sin(${k * top})`;
+      expect(solution.eigenvalues[i] / (k * k + (b * b) / 4)).toBeCloseTo(1, 11);
+      expect(largest(solution.mode(i).evaluate(`u - ${exact}`, at))).toBeLessThan(1e-8);
+    }
+  });
+
   test.each([
     ["a double eigenvalue", ring("-u'' = lambda*u"), [1, 2]],
     ["five that agree to rounding", ring("-u'' + 1e5*sin(5*pi*x)^2*u = lambda*u"), [0, 1, 2, 3, 4]],
