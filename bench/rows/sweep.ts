@@ -10,7 +10,7 @@ const OSCILLATOR = JSON.stringify({
   domain: { t: [0, 30] },
   parameters: { alpha: 1.5, b: 0 },
 });
-const GRID = ["--vary", "alpha=1.1:1.9:25", "--vary", "b=0:1:24", "--at", "y(30)", "--format", "csv"];
+const GRID = ["--vary", "alpha=1.1:1.9:40", "--vary", "b=0:1:40", "--at", "y(30)", "--format", "csv"];
 
 export default async function* (): Rows {
   const tables = new Set<string>();
@@ -25,5 +25,5 @@ export default async function* (): Rows {
     () => run(2),
   );
   if (tables.size > 1 || [...tables][0].includes("NaN")) throw new Error("The sweeps differ, or a point failed");
-  yield speedup("A sweep of 600 points on two threads", two, "one thread", one, 1.6);
+  yield speedup("A sweep of 1,600 points on two threads", two, "one thread", one, 1.6);
 }

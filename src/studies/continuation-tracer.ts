@@ -22,8 +22,8 @@ interface Coordinate {
   readonly scale: number;
 }
 
-/** A fold's parameter is as good as the solves round it. */
-const FOLD_TOLERANCE = 1e-10;
+/** A fold's parameter is as good as the solves round it, so they are this much tighter than the rest. */
+const FOLD_TIGHTER = 100;
 const FOLD_ITERATIONS = 12;
 
 export class Tracer {
@@ -155,22 +155,24 @@ export class Tracer {
       .reduce((best, one) => (Math.abs(one.change) > Math.abs(best.change) ? one : best));
     const place = ({ solution }: State): number => solution.evaluate(text);
     const { tol } = settingsFrom(this.problem.solver, this.options);
+    const tight = Math.min(tol, Math.max(1e-12, tol / FOLD_TIGHTER));
     const width = Math.abs(place(last) - place(first));
     let nearest = [...states];
     for (let iteration = 0; iteration < FOLD_ITERATIONS; iteration++) {
       const [a, b, c] = nearest.map(place);
       const slope = (i: number, run: number): number => (nearest[i + 1].parameter - nearest[i].parameter) / run;
-      const vertex = (a + b) / 2 - (slope(0, b - a) * (c - a)) / (2 * (slope(1, c - b) - slope(0, b - a)));
+      const curvature = (slope(1, c - b) - slope(0, b - a)) / (c - a);
+      const vertex = (a + b) / 2 - slope(0, b - a) / (2 * curvature);
       if (!(Math.abs(vertex - place(middle)) <= width)) break;
       nearest.sort((p, q) => Math.abs(place(p) - vertex) - Math.abs(place(q) - vertex));
       const [near, second] = nearest;
-      // The parameter's error is of the second order in this distance.
-      if (iteration > 0 && Math.abs(place(near) - vertex) < 1e-5 * width)
+      const shortfall = Math.abs(curvature) * (place(near) - vertex) ** 2;
+      if (iteration > 0 && shortfall < tight * Math.max(Math.abs(first.parameter), Math.abs(last.parameter)))
         return [near, (place(near) - place(middle)) * (place(first) - place(middle)) > 0];
       const fraction = (vertex - place(first)) / (place(last) - place(first));
       const attempt = (target: number): Promise<State> =>
         this.where(`${text} = ${literal(vertex)}`, first, last, fraction, target);
-      const found = await attempt(Math.min(tol, FOLD_TOLERANCE)).catch((error) => failureOf(error) && attempt(tol));
+      const found = await attempt(tight).catch((error) => failureOf(error) && attempt(tol));
       nearest = [found, near, second];
     }
     throw new OndeletteError("no-convergence", "The search for it did not settle.");

@@ -60,13 +60,20 @@ interface Walk {
   readonly states: (State & { fold?: boolean })[];
   readonly notes: string[];
   complete: boolean;
+  /** Which way the parameter has been going since the last fold, and the state that got furthest that way. */
+  direction: number;
+  furthest: State;
 }
 
-/** Puts the fold among the last three states, if the parameter turned there by more than its own error. */
-async function addFold({ states, notes }: Walk, tracer: Tracer, noise: number): Promise<void> {
-  const [first, middle, last] = states.filter(({ fold }) => !fold).slice(-3);
-  const [before, after] = [middle.parameter - first.parameter, last.parameter - middle.parameter];
-  if (before * after >= 0 || Math.max(Math.abs(before), Math.abs(after)) < noise) return;
+/** Puts in a fold at the furthest state, once the parameter has come back from it by more than its own error. */
+async function addFold(walk: Walk, tracer: Tracer, noise: number): Promise<void> {
+  const { states, notes, furthest: middle } = walk;
+  const newest = states[states.length - 1];
+  const advance = walk.direction * (newest.parameter - middle.parameter);
+  if (advance > 0) walk.furthest = newest;
+  if (advance > -noise) return;
+  [walk.furthest, walk.direction] = [newest, -walk.direction];
+  const [first, last] = [-1, 1].map((side) => states[states.indexOf(middle) + side]);
   try {
     const [fold, early] = await tracer.fold([first, middle, last]);
     states.splice(states.indexOf(middle) + (early ? 0 : 1), 0, { ...fold, fold: true });
@@ -101,7 +108,13 @@ async function follow(tracer: Tracer, start: State, limits: Limits, monitor: Mon
   const [low, high] = [Math.min(limits.from, limits.to), Math.max(limits.from, limits.to)];
   const noise = 10 * limits.tol * Math.max(Math.abs(low), Math.abs(high));
   let [before, last] = [start, await secondState(tracer, start, limits)];
-  const walk: Walk = { states: [before, last], notes: [], complete: false };
+  const walk: Walk = {
+    states: [before, last],
+    notes: [],
+    complete: false,
+    direction: Math.sign(limits.to - limits.from),
+    furthest: last,
+  };
   const end = (note: string, complete: boolean): Walk => ({ ...walk, notes: [...walk.notes, note], complete });
   tracer.rescale(before, last, true);
   let step = Math.min(limits.maxStep, 10 * FIRST_STEP);

@@ -58,3 +58,8 @@ test("a layer is followed all the way down to a small parameter", async () => {
   expect(points.at(-1).parameter).toBe(1e-5);
   expect(points.at(-1).values[0]).toBeCloseTo(1, 6);
 });
+
+test("a fold is found although the steps round it are smaller than a loose tolerance", async () => {
+  const { folds } = await continuation(BRATU, { parameter: "lambda", from: 3.3, to: 3.6, tol: 1e-3 });
+  expect(folds.map(({ parameter }) => parameter.toFixed(3))).toEqual(["3.514"]);
+});
