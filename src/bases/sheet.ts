@@ -20,16 +20,12 @@ function shapeOf({ splines, data }: Sheet): number[] {
   return [data.length / sizeOf(splines), ...splines.map(({ size }) => size)];
 }
 
-/** The sheet with the given values at the products of its splines' samples. Axes that `keep` picks hold coefficients already. */
+/** Turns values at the products of the splines' samples into a sheet, in place. Axes that `keep` picks hold coefficients already. */
 export function fitted(core: Core, splines: readonly Spline[], values: Float64Array, keep?: readonly boolean[]): Sheet {
-  return core.scoped(() => {
-    const array = core.upload(values);
-    splines.forEach((spline, a) => {
-      const inner = sizeOf(splines.slice(a + 1));
-      if (!keep?.[a]) spline.fit(core, values.length / (inner * spline.size), inner, array.address);
-    });
-    return { splines, data: array.data.slice() };
+  splines.forEach((spline, a) => {
+    if (!keep?.[a]) spline.fit(core, values, sizeOf(splines.slice(a + 1)));
   });
+  return { splines, data: values };
 }
 
 /** Values at the products of the samples of other splines. */

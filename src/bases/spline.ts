@@ -6,7 +6,7 @@ import { cellBasis, type NodeKind } from "./cell-basis";
 import { gaussRule, legendreValues, modalMatrix } from "./legendre";
 import { type Cell, locate, offsetIn, type Positions, pointsIn } from "./mesh";
 import { localCoordinate } from "./piecewise";
-import { addRow, type Strip } from "./strip";
+import { type BandFactors, factorBand, type Strip } from "./strip";
 
 /** The mesh of one variable. */
 export interface Line {
@@ -67,7 +67,7 @@ export class Spline {
   readonly size: number;
   private readonly strips = new Map<string, Strip>();
   private points: Positions | undefined;
-  private interpolation: { readonly factors: Float64Array; readonly pivots: Int32Array } | undefined;
+  private interpolation: BandFactors | undefined;
 
   constructor(
     readonly line: Line,
@@ -146,20 +146,20 @@ export class Spline {
     return this.kept(`samples${other.line.p},${other.order}`, () => this.at(other.samples));
   }
 
-  /** Turns values at the samples into coefficients, in place, along the middle axis of an array in the core. */
-  fit(core: Core, outer: number, inner: number, address: number): void {
+  /** Turns values at the samples into coefficients, in place, along the middle axis of an array. */
+  fit(core: Core, values: Float64Array, inner: number): void {
     const n = this.size;
+    this.interpolation ??= factorBand(core, this.atSamplesOf(this), this.line.periodic);
+    const { places, reach, factors, pivots } = this.interpolation;
     core.scoped(() => {
-      if (this.interpolation === undefined) {
-        const values = this.atSamplesOf(this);
-        const [matrix, order] = [core.vector(n * n), core.integers(n)];
-        for (let i = 0; i < n; i++) addRow(values, i, 1, matrix.data, i * n);
-        core.kernels.luFactor(n, matrix.address, n, order.address);
-        this.interpolation = { factors: matrix.data.slice(), pivots: order.data.slice() };
+      const [band, order, work] = [core.upload(factors), core.integers(pivots), core.scratch(n)];
+      const { data } = work;
+      for (let line = 0; line < values.length / n; line++) {
+        const first = (line - (line % inner)) * n + (line % inner);
+        for (let i = 0; i < n; i++) data[places[i]] = values[first + i * inner];
+        core.kernels.bandSolve(n, reach, reach, band.address, 3 * reach + 1, order.address, work.address);
+        for (let i = 0; i < n; i++) values[first + i * inner] = data[places[i]];
       }
-      const [factors, pivots] = [core.upload(this.interpolation.factors), core.integers(this.interpolation.pivots)];
-      const work = core.scratch(core.kernels.axisSolveWorkSize(n));
-      core.kernels.axisSolve(outer, n, inner, factors.address, n, pivots.address, address, work.address);
     });
   }
 

@@ -114,3 +114,29 @@ export function joined(parts: readonly Float64Array[]): Float64Array {
   }, 0);
   return all;
 }
+
+export interface BandFactors {
+  /** Where each row and each column went. */
+  readonly places: Int32Array;
+  /** How far the entries lie from the diagonal. */
+  readonly reach: number;
+  readonly factors: Float64Array;
+  readonly pivots: Int32Array;
+}
+
+/** Factors a square strip whose runs follow the diagonal. One that wraps around is folded in two, which makes it a band. */
+export function factorBand(core: Core, { rows: n, width, firsts, entries }: Strip, wraps: boolean): BandFactors {
+  const places = Int32Array.from(firsts, (_, i) => (wraps ? Math.min(2 * i, 2 * (n - i) - 1) : i));
+  const across = (k: number): number =>
+    places[(firsts[Math.floor(k / width)] + (k % width)) % n] - places[Math.floor(k / width)];
+  const reach = entries.reduce((most, _, k) => Math.max(most, Math.abs(across(k))), 0);
+  return core.scoped(() => {
+    const stride = 3 * reach + 1;
+    const [band, pivots] = [core.vector(n * stride), core.integers(n)];
+    const { data } = band;
+    for (let k = 0; k < entries.length; k++)
+      data[places[Math.floor(k / width)] * stride + reach + across(k)] = entries[k];
+    core.kernels.bandFactor(n, reach, reach, band.address, stride, pivots.address);
+    return { places, reach, factors: data.slice(), pivots: pivots.data.slice() };
+  });
+}

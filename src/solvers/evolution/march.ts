@@ -10,7 +10,7 @@ import type { NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { cellCount, lingering, whereWorst } from "../tensor/adapt";
 import { type Gauge, type Roughness, worstOf } from "../tensor/gauge";
-import { checkRoom, finerLines, refined, SLOW_DECAY, startingLines } from "../tensor/meshes";
+import { checkRoom, finerLines, hasRoom, refined, SLOW_DECAY, startingLines } from "../tensor/meshes";
 import { largest } from "../tensor/sampler";
 import type { Survey } from "../tensor/survey";
 import { coarsened } from "./coarsen";
@@ -21,8 +21,13 @@ const MOST_PASSES = 5;
 /** A march gives up when its present pace would take this many slabs times unknowns to finish. */
 const MOST_WORK = 1e9;
 const MOST_SLABS = 2e5;
+const LONGEST_CRAWL = 1e6;
+/** Slabs between two looks at the pace. */
+const WINDOW = 40;
 /** The most numbers kept for `evaluate`. */
 const MOST_KEPT = 1.5e8;
+
+const AS_AT_A_SHOCK = "as at a shock or a jump that travels. Add diffusion, smooth the data, or loosen tol.";
 
 export interface Course {
   readonly task: Task;
@@ -46,7 +51,7 @@ class Pass {
   /** The largest error, for each unknown's scale at the time, that the second solve would not reveal. */
   private hidden = 0;
   private totals = { slabs: 0, cells: 0, unknowns: 0, kept: 0 };
-  private checkpoint: number;
+  private checkpoint = { now: 0, width: 0, crawled: 0 };
   private refinements = 0;
 
   /** `expected` are the magnitudes that the unknowns are thought to reach. */
@@ -65,7 +70,6 @@ class Pass {
     this.pace = new Pace(survey.breaks[time], survey.lasting[time], q);
     this.lines = startingLines(layout, survey.cells, target);
     this.span = layout.model.axes[time].end - layout.model.axes[time].start;
-    this.checkpoint = this.pace.now;
   }
 
   get isDone(): boolean {
@@ -116,6 +120,8 @@ class Pass {
     const hasFailed = (): boolean => this.differences.some((difference, u) => difference > patience * this.scales()[u]);
     while (!this.isDone && !hasFailed()) {
       const { lines } = this;
+      if (this.totals.slabs > 0 && !hasRoom(evolution.layout, lines, 3 * this.fine.q))
+        this.giveUp(`No mesh that fits in memory is fine enough, ${AS_AT_A_SHOCK}`);
       checkRoom(evolution.layout, lines, 3 * this.fine.q);
       await task.core.scopedAsync(async () => {
         this.coarse.enter(lines);
@@ -228,7 +234,7 @@ class Pass {
     pace.accept(cell, excess);
     this.refinements = 0;
     if (pace.isDone) return;
-    this.checkProgress();
+    this.checkProgress(cell);
     if (spatial > 0.5) this.refine(inSpace, false);
     else if (coarse.memories.size === 0 && this.totals.slabs % 4 === 0) {
       this.remesh(coarsened(task.core, gauge, { sheets, scales, roughness }, survey.lasting, target));
@@ -246,9 +252,7 @@ class Pass {
     const { lines } = this;
     if ((this.remesh(refined(lines, roughness, 0.1 * this.target)) && this.refinements++ < 60) || !isNeeded) return;
     const where = whereWorst(this.course.evolution.layout, lines, roughness);
-    this.giveUp(
-      `No mesh is fine enough near ${where}, as at a shock or a jump that travels. Add diffusion, smooth the data, or loosen tol.`,
-    );
+    this.giveUp(`No mesh is fine enough near ${where}, ${AS_AT_A_SHOCK}`);
   }
 
   private keep(cell: Cell, sheets: readonly Sheet[]): void {
@@ -271,19 +275,17 @@ class Pass {
     }
   }
 
-  private checkProgress(): void {
-    const interval = 100;
-    if (this.totals.slabs % interval !== 0) return;
+  /** A crawl may be a passing burst, so it is borne for a while before its pace is taken for that of the rest. */
+  private checkProgress({ width }: Cell): void {
+    if (this.totals.slabs % WINDOW !== 0) return;
     const { layout, time } = this.course.evolution;
-    const { start, end } = layout.model.axes[time];
-    const [now, before] = [this.pace.now, this.checkpoint];
-    this.checkpoint = now;
-    // Slabs that still grow geometrically will get there.
-    if (now - start > 4 * (before - start)) return;
-    const slabs = (interval * (end - now)) / (now - before);
-    if (slabs > MOST_SLABS || slabs * this.fine.size > MOST_WORK) {
+    const [{ now }, before] = [this.pace, this.checkpoint];
+    const slabs = (WINDOW * (layout.model.axes[time].end - now)) / (now - before.now);
+    const isCrawling = width < 4 * before.width && (slabs > MOST_SLABS || slabs * this.fine.size > MOST_WORK);
+    this.checkpoint = { now, width, crawled: isCrawling ? before.crawled + WINDOW * this.fine.size : 0 };
+    if (this.checkpoint.crawled > LONGEST_CRAWL) {
       this.giveUp(
-        `At this pace it would take ${shown(slabs, 1)} more steps: the solution blows up, or has a kink or a shock that travels. End the interval earlier, smooth the data, or loosen tol.`,
+        `At this pace it would take ${shown(slabs, 1)} more steps: the solution oscillates very fast, or has a kink or a shock that travels. End the interval earlier, smooth the data, or loosen tol.`,
       );
     }
   }

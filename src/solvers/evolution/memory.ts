@@ -26,6 +26,11 @@ export class SheetMemory {
     this.last = this.states;
   }
 
+  /** How many functions of space it holds. */
+  get kept(): number {
+    return this.states.data.length / sizeOf(this.states.splines);
+  }
+
   moveTo(splines: readonly Spline[]): void {
     this.states = moved(this.core, this.states, splines);
     this.last = moved(this.core, this.last, splines);

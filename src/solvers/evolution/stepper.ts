@@ -4,7 +4,7 @@ import { legendreValues } from "../../bases/legendre";
 import type { Cell } from "../../bases/mesh";
 import { fitted, moved, type Sheet, sizeOf } from "../../bases/sheet";
 import { type Line, type Spline, splineOn } from "../../bases/spline";
-import { alongAxes, composed, denseStrip, joined, type Strip } from "../../bases/strip";
+import { alongAxes, denseStrip, joined, type Strip } from "../../bases/strip";
 import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import type { Expr } from "../../language/expression";
@@ -48,6 +48,13 @@ interface Grid {
   readonly gains: Vector;
 }
 
+/** A slab that was solved: what each unknown gained on it, as a Legendre series in time. */
+interface Attempt {
+  readonly width: number;
+  readonly gains: readonly Sheet[];
+  isAccepted: boolean;
+}
+
 export class Stepper {
   newtonSteps = 0;
   states: Sheet[] = [];
@@ -55,6 +62,7 @@ export class Stepper {
   private grid!: Grid;
   private width = 0;
   private hasMoved = false;
+  private last: Attempt | undefined;
   private readonly series: Strip[];
 
   constructor(
@@ -127,12 +135,13 @@ export class Stepper {
     });
     system.accuracy = accuracy;
     gains.data.fill(0);
-    if (guide) {
+    const earlier = (guide ?? this).last;
+    if (earlier && (guide || !system.linear)) {
       network.splines.forEach((splines, u) => {
-        const { data } = moved(core, guide.gainsAt(u, this.q), splines);
-        gains.data.set(data, network.starts[u]);
+        gains.data.set(moved(core, this.foretold(earlier, u, cell.width), splines).data, network.starts[u]);
       });
     }
+    this.last = undefined;
     const before = newton.steps;
     const limits = {
       tolerance: accuracy,
@@ -150,14 +159,18 @@ export class Stepper {
       { axis: this.evolution.time, cells: [cell], p: this.q + 1, kind: "gauss", periodic: false },
       0,
     );
-    return network.splines.map((splines, u) => {
-      const n = sizeOf(splines);
-      const values = joined([this.states[u].data.subarray(0, n), clock.values(u, 0, gains.at(network.starts[u]))]);
-      return {
-        splines: [inTime, ...splines],
-        data: alongAxes(core, [this.series[u], undefined], [this.q + 1, n], values),
-      };
-    });
+    const series = (u: number, first: Float64Array, values: Float64Array): Float64Array =>
+      alongAxes(core, [this.series[u], undefined], [this.q + 1, first.length], joined([first, values]));
+    const { starts } = network;
+    const gained = (guide ? [] : network.splines).map((splines, u) => ({
+      splines,
+      data: series(u, new Float64Array(sizeOf(splines)), gains.data.subarray(starts[u], starts[u + 1])),
+    }));
+    if (!guide) this.last = { width: cell.width, gains: gained, isAccepted: false };
+    return network.splines.map((splines, u) => ({
+      splines: [inTime, ...splines],
+      data: series(u, this.states[u].data.subarray(0, sizeOf(splines)), clock.values(u, 0, gains.at(starts[u]))),
+    }));
   }
 
   /** Moves the state to the end of the slab that was last solved. */
@@ -172,6 +185,7 @@ export class Stepper {
       return { splines, data: joined(Array.from({ length: data.length / n }, (_, k) => valuesOf(u, k).subarray(-n))) };
     });
     this.hasMoved = true;
+    if (this.last) this.last.isAccepted = true;
   }
 
   /** An unknown with no initial value starts Newton's method from its guess. */
@@ -193,16 +207,17 @@ export class Stepper {
     return fitted(sampler.core, splines, values);
   }
 
-  /** The gains of the last slab, at the nodes of a slab with `q` points. */
-  private gainsAt(unknown: number, q: number): Sheet {
-    const { system, gains } = this.grid;
-    const { splines, starts } = system.network;
-    const n = sizeOf(splines[unknown]);
-    const shapes = Array.from(cellBasis("radau", q).nodes, (node) =>
-      legendreValues(2 * node - 1, new Float64Array(this.q + 1)),
-    );
-    const matrix = composed(denseStrip(q, this.q + 1, joined(shapes)), this.series[unknown]);
-    const values = joined([new Float64Array(n), gains.data.subarray(starts[unknown], starts[unknown + 1])]);
-    return { splines: splines[unknown], data: alongAxes(this.task.core, [matrix, undefined], [this.q + 1, n], values) };
+  /** A guess at the gains on a slab: those of an attempt from the same state, or else the slope at the end of the last slab. */
+  private foretold({ width, gains, isAccepted }: Attempt, unknown: number, nextWidth: number): Sheet {
+    const { splines, data } = gains[unknown];
+    const terms = data.length / sizeOf(splines);
+    const ratio = nextWidth / width;
+    const isUseful = !isAccepted || (ratio < 2.5 && this.evolution.initial[unknown].length < 2);
+    const rows = Array.from(cellBasis("radau", this.q).nodes, (node) => {
+      if (!isAccepted) return legendreValues(Math.min(1, 2 * node * ratio - 1), new Float64Array(terms));
+      return legendreValues(1, new Float64Array(terms), 1).map((slope) => (isUseful ? 2 * node * ratio * slope : 0));
+    });
+    const matrix = denseStrip(this.q, terms, joined(rows));
+    return { splines, data: alongAxes(this.task.core, [matrix, undefined], [terms, sizeOf(splines)], data) };
   }
 }

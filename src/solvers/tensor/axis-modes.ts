@@ -1,6 +1,18 @@
 // The eigenfunctions, along one axis, of the part of an operator that acts along it, under its boundary conditions.
+
+import { valuesOf } from "../../bases/mesh";
+import { fitted } from "../../bases/sheet";
 import type { Spline } from "../../bases/spline";
-import { addRow, applyStrips, denseStrip, type LoadedStrip, type Strip } from "../../bases/strip";
+import {
+  addRow,
+  alongAxes,
+  applyStrips,
+  composed,
+  denseStrip,
+  joined,
+  type LoadedStrip,
+  type Strip,
+} from "../../bases/strip";
 import type { Core, Vector } from "../../core/core";
 import { eigensystem } from "../../core/eigen";
 import type { Network } from "./network";
@@ -107,5 +119,44 @@ export function axisModes(
         return modes;
     }
     return undefined;
+  });
+}
+
+/**
+ * For each condition, the values at the nodes of a polynomial of low degree for which it is 1 and the others are 0.
+ * Those that are `idle` cannot tell such polynomials apart, and get zeros.
+ */
+export function blends(
+  core: Core,
+  spline: Spline,
+  conditions: readonly Float64Array[],
+  idle: readonly boolean[],
+): Float64Array[] {
+  const m = conditions.length;
+  if (m === 0) return [];
+  const places = valuesOf(spline.samples);
+  const [low, high] = [Math.min(...places), Math.max(...places)];
+  const powers = Array.from(
+    { length: m + 2 },
+    (_, k) =>
+      fitted(
+        core,
+        [spline],
+        places.map((x) => ((2 * x - low - high) / (high - low)) ** k),
+      ).data,
+  );
+  const inner = (a: ArrayLike<number>, b: Float64Array): number => b.reduce((sum, value, i) => sum + value * a[i], 0);
+  const tested = conditions.map((row, k) => Float64Array.from(powers, (power) => (idle[k] ? 0 : inner(row, power))));
+  return core.scoped(() => {
+    const gram = core.upload(
+      tested.flatMap((row, i) => tested.map((other, j) => inner(row, other) + Number(i === j && idle[i]))),
+    );
+    const inverse = core.vector(m * m);
+    invert(core, m, gram, inverse);
+    const mixes = composed(denseStrip(m, m, inverse.data.slice()), denseStrip(m, m + 2, joined(tested)));
+    const { entries } = composed(mixes, denseStrip(m + 2, spline.size, joined(powers)));
+    return conditions.map((_, k) =>
+      alongAxes(core, [spline.atNodes(0)], [spline.size], entries.subarray(k * spline.size, (k + 1) * spline.size)),
+    );
   });
 }

@@ -5,13 +5,13 @@ import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
-import { facesOf } from "../../model/faces";
 import type { Model } from "../../model/model";
 import type { Outcome, Task } from "../outcome";
 import { adapt, resolve } from "./adapt";
 import type { Gauge } from "./gauge";
 import { type Layout, layoutOf } from "./layout";
 import { localField, rewritten } from "./lower";
+import { sortedFaces } from "./orders";
 import { largest } from "./sampler";
 import { SteadyProblem, type SteadyTrial, Stuck } from "./steady";
 
@@ -36,7 +36,7 @@ function withEquations(layout: Layout, model: Model, change: (residual: Expr, pl
     );
     return { residual: change(residual, plain, e), text };
   });
-  return layoutOf(layout.sampler, { ...model, equations }, facesOf(model));
+  return layoutOf(layout.sampler, { ...model, equations }, sortedFaces(model));
 }
 
 async function unlessStuck<T>(work: () => Promise<T>): Promise<T | Stuck> {

@@ -1,9 +1,9 @@
 // Fast diagonalisation (Lynch, Rice and Thomas 1964): in the eigenfunctions of each axis a separable operator falls into
 // one small system for each mode, which couples the unknowns and the nodes in time. Any other operator is replaced by
 // its averages along the axes, and this then serves as a preconditioner.
-import { addRow, applyStrips, product } from "../../bases/strip";
+import { addRow, applyStrips, denseStrip, type LoadedStrip, product } from "../../bases/strip";
 import type { Integers, Vector } from "../../core/core";
-import { type AxisModes, axisModes, symbolOf, type Weighted } from "./axis-modes";
+import { type AxisModes, axisModes, blends, symbolOf, type Weighted } from "./axis-modes";
 import type { Network } from "./network";
 import type { Slot } from "./orders";
 import { meanOf, orderOf, type Preconditioner, type Term } from "./terms";
@@ -17,6 +17,8 @@ export class Diagonal implements Preconditioner {
   private readonly modes: (AxisModes | undefined)[][];
   /** For each condition, the factor of its highest derivative. */
   private readonly leads = new Map<Slot, number>();
+  /** For each condition, a column that spreads its value smoothly across its axis. */
+  private readonly spreads = new Map<Slot, LoadedStrip>();
   private readonly factors: Vector;
   private readonly pivots: Integers;
   private readonly symbols = new Map<string, Float64Array>();
@@ -36,7 +38,12 @@ export class Diagonal implements Preconditioner {
     const known = new Map<string, AxisModes | undefined>();
     this.modes = splines.map((own, unknown) =>
       own.map((spline, a) => {
-        const conditions = this.slotsOf(unknown, a).map((slot) => this.functional(slot, a));
+        const slots = this.slotsOf(unknown, a);
+        const conditions = slots.map((slot) => this.functional(slot, a));
+        const idle = slots.map(({ residual }) => residual.kind === "field" && Math.min(...residual.orders) < 0);
+        blends(core, spline, conditions, idle).forEach((column, k) => {
+          this.spreads.set(slots[k], network.load(denseStrip(column.length, 1, column)));
+        });
         const parts = this.partsAlong(unknown, a);
         const unit = parts[0]?.profile.find(Boolean) ?? 1;
         const rounded = (values: Float64Array, scale = 1): string =>
@@ -80,7 +87,15 @@ export class Diagonal implements Preconditioner {
         this.symbols.set(`${t},${a}`, unit);
         return a === carrier ? unit.map((value) => value * term.coefficient.data[0]) : unit;
       });
-      groups.set(key, { term, row, parts: [...(groups.get(key)?.parts ?? []), parts] });
+      const further = term.strips.slice(this.isPotential(term) ? 1 : counts.length).map((strip, k) => {
+        const mean = meanOf(term);
+        const symbol = symbolOf(network, modes[k + 1], {
+          strip,
+          profile: this.profile(term, k + 1).map((value) => value - mean),
+        });
+        return counts.map((n, a) => (a === k + 1 ? symbol : new Float64Array(n).fill(1)));
+      });
+      groups.set(key, { term, row, parts: [...(groups.get(key)?.parts ?? []), parts, ...further] });
     });
     return core.scoped(() => {
       const [symbols, blocks] = [core.vector(groups.size * count), core.vector(groups.size * n * n)];
@@ -108,7 +123,7 @@ export class Diagonal implements Preconditioner {
     });
   }
 
-  /** First a function that meets the conditions, then the rest in the modes. */
+  /** First a smooth function that meets the conditions, then the rest in the modes. */
   solve(residual: Vector): void {
     const { network, layers, counts } = this;
     const { core, layout, rows, starts, splines, size } = network;
@@ -118,9 +133,8 @@ export class Diagonal implements Preconditioner {
     const along = (u: number, part: keyof AxisModes, shape: readonly number[], x: number, y: number): void =>
       applyStrips(core, [undefined, ...this.modes[u].map((modes) => modes?.[part])], [layers, ...shape], x, y);
     if (layout.blocks.length > splines.length) {
-      for (let block = splines.length; block < layout.blocks.length; block++)
-        this.scatter(block, residual.data, work.data);
       splines.forEach((own, u) => {
+        this.gather(u, residual, work);
         along(
           u,
           "lift",
@@ -174,6 +188,11 @@ export class Diagonal implements Preconditioner {
     return row;
   }
 
+  /** A varying factor of the unknown itself is taken as a sum of its averages along the axes. */
+  private isPotential({ factors, coefficient }: Term): boolean {
+    return this.layers === 1 && coefficient.length > 1 && factors.every(({ derivative }) => derivative === 0);
+  }
+
   private partsAlong(unknown: number, a: number): Weighted[] {
     const block = this.network.layout.blocks.findIndex((one) => one.unknown === unknown);
     return this.terms
@@ -181,7 +200,7 @@ export class Diagonal implements Preconditioner {
         (term) =>
           term.block === block &&
           term.unknown === unknown &&
-          term.factors.every(({ derivative }, b) => (b === a) === (derivative !== 0)),
+          (term.factors.every(({ derivative }, b) => (b === a) === (derivative !== 0)) || this.isPotential(term)),
       )
       .sort((one, other) => orderOf(other) - orderOf(one))
       .map((term) => ({ strip: term.strips[a], profile: this.profile(term, a) }));
@@ -198,17 +217,40 @@ export class Diagonal implements Preconditioner {
     return profile.map((sum) => (sum * n) / data.length);
   }
 
-  /** Puts a block of conditions in its unknown's array, where along each axis the conditions follow the nodes. */
-  private scatter(block: number, residual: Float64Array, target: Float64Array): void {
-    const { layout, rows, starts, splines } = this.network;
-    const { unknown, slots, carrier } = layout.blocks[block];
-    const scale = 1 / (this.leads.get(carrier as Slot) as number);
-    const places = layout.space.map((_, a) => this.slotsOf(unknown, a).findIndex((slot) => slots.includes(slot)));
-    let source = rows[block].start;
-    const fill = (a: number, index: number): void => {
-      if (a === places.length) target[starts[unknown] + index] = scale * residual[source++];
-      else if (places[a] >= 0) fill(a + 1, index * splines[unknown][a].size + this.counts[a] + places[a]);
-      else for (let i = 0; i < this.counts[a]; i++) fill(a + 1, index * splines[unknown][a].size + i);
+  /**
+   * Fills an unknown's array, where along each axis the conditions follow the nodes. The nodes get the blend of the
+   * faces (Gordon and Hall 1973): a rough function there would magnify what the averaged operator leaves out.
+   */
+  private gather(unknown: number, residual: Vector, target: Vector): void {
+    const { core, layout, rows } = this.network;
+    core.scoped(() => {
+      const [inside, wide] = [core.vector(rows[0].size), core.scratch(rows[0].size)];
+      layout.blocks.forEach(({ unknown: owner, slots, carrier }, block) => {
+        if (owner !== unknown || !carrier) return;
+        const scale = 1 / (this.leads.get(carrier) as number);
+        const spreads = layout.space.map((axis) => this.spreads.get(slots.find((slot) => slot.axis === axis) as Slot));
+        const shape = [this.layers, ...this.counts.map((count, a) => (spreads[a] ? 1 : count))];
+        applyStrips(core, [undefined, ...spreads], shape, residual.at(rows[block].start), wide.address);
+        core.kernels.addScaled(wide.length, -scale * (-1) ** slots.length, wide.address, inside.address);
+        this.scatter(unknown, slots, scale, residual.at(rows[block].start), target);
+      });
+      this.scatter(unknown, [], 1, inside.address, target);
+    });
+  }
+
+  private scatter(unknown: number, slots: readonly Slot[], scale: number, from: number, target: Vector): void {
+    const { core, starts, splines } = this.network;
+    const { counts } = this;
+    const places = counts.map((_, a) => this.slotsOf(unknown, a).findIndex((slot) => slots.includes(slot)));
+    let source = from;
+    const fill = (a: number, outer: number): void => {
+      const first = outer * splines[unknown][a].size + (places[a] < 0 ? 0 : counts[a] + places[a]);
+      const count = places[a] < 0 ? counts[a] : 1;
+      if (a + 1 < counts.length) for (let i = 0; i < count; i++) fill(a + 1, first + i);
+      else {
+        core.kernels.setScaled(count, scale, source, target.at(starts[unknown] + first));
+        source += count * Float64Array.BYTES_PER_ELEMENT;
+      }
     };
     for (let layer = 0; layer < this.layers; layer++) fill(0, layer);
   }

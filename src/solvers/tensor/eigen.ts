@@ -173,6 +173,8 @@ class EigenProblem implements GridProblem<EigenTrial> {
     return core.scopedAsync(async () => {
       const [network, weights] = [new Network(layout, lines), new Network(layout, lines, undefined, this.weight)];
       const { size, splines, starts } = network;
+      // Elimination pays for itself over so many solves.
+      if (lines.length === 2 && size < 1e5) this.experience.rung = 1;
       const system = new GridSystem(network, { ...settings, atol: 0 }, this.experience);
       const work = core.vector(size);
       network.eigenvalue = shift;

@@ -4,6 +4,7 @@ import { type Sheet, sampled } from "../../bases/sheet";
 import type { Spline } from "../../bases/spline";
 import { alongAxes, product } from "../../bases/strip";
 import type { Core } from "../../core/core";
+import { nodesOf } from "../../language/expression";
 import type { Model } from "../../model/model";
 import { marginsFrom, type Zone } from "./zones";
 
@@ -14,9 +15,12 @@ export interface Roughness {
   readonly decays: Float64Array;
 }
 
-/** An error inside a zone reaches its edge weakened by about these powers of its distance from the centre. */
-const SPACE_POWER = 5;
-const TIME_POWER = 2.5;
+/**
+ * An error inside a zone reaches its edge weakened by about this power of its distance from the centre, or half of it in
+ * time; the second is for a jump in time that diffusion erases. Found by experiment: the second solve checks them.
+ */
+const POWER = 5;
+const ERASED_POWER = 12;
 /** Coefficients below this, relative to the function, are rounding. */
 const ROUNDING = 2e-15;
 
@@ -25,12 +29,17 @@ export function worstOf(all: readonly Roughness[]): number {
 }
 
 export class Gauge {
+  private readonly hasMemory: boolean;
+
   constructor(
     private readonly core: Core,
     private readonly model: Model,
     readonly zones: readonly Zone[],
     private readonly time?: number,
-  ) {}
+  ) {
+    const nodes = nodesOf(model.equations.map(({ residual }) => residual));
+    this.hasMemory = nodes.some((node) => node.kind === "operator" && node.axis.index === time);
+  }
 
   /** The largest magnitude outside the zones, of the sheet or of its difference from another. */
   size(sheet: Sheet, other?: Sheet): number {
@@ -80,7 +89,8 @@ export class Gauge {
     );
     const weights = this.zones.map((zone) =>
       splines.map((spline, a) => {
-        const power = spline.line.axis === this.time ? TIME_POWER : SPACE_POWER;
+        const isErased = this.time !== undefined && zone.places[this.time] !== undefined && !this.hasMemory;
+        const power = (isErased ? ERASED_POWER : POWER) / (spline.line.axis === this.time ? 2 : 1);
         return this.margins(zone, spline, a === axis).map((far) => Math.min(1, far ** power));
       }),
     );

@@ -37,11 +37,19 @@ export function pointCount(lines: readonly Line[]): number {
   return product(lines.map(({ cells, p }) => cells.length * p));
 }
 
-/** Throws if the second solve on these lines, with so many layers in time, would not fit. */
-export function checkRoom({ model }: Layout, lines: readonly Line[], layers = 1): void {
-  const counts = finerLines(lines).map(({ cells, p }) => cells.length * p);
-  if (product(counts) * layers * model.unknowns.length <= MOST_UNKNOWNS && Math.max(...counts) <= MOST_POINTS_ON_AXIS)
-    return;
+/** Whether the second solve on these lines, with so many layers in time, would fit. */
+export function hasRoom({ model }: Layout, lines: readonly Line[], layers: number): boolean {
+  const finer = finerLines(lines);
+  return (
+    pointCount(finer) * layers * model.unknowns.length <= MOST_UNKNOWNS &&
+    finer.every((line) => pointCount([line]) <= MOST_POINTS_ON_AXIS)
+  );
+}
+
+export function checkRoom(layout: Layout, lines: readonly Line[], layers = 1): void {
+  if (hasRoom(layout, lines, layers)) return;
+  const { model } = layout;
+  const counts = finerLines(lines).map((line) => pointCount([line]));
   const grid = counts.map((count, a) => `${count} points in ${model.axes[lines[a].axis].name}`).join(" by ");
   throw new OndeletteError(
     "limit",
@@ -49,8 +57,8 @@ export function checkRoom({ model }: Layout, lines: readonly Line[], layers = 1)
   );
 }
 
-function isDivisible({ anchor, offset, width }: Cell, length: number): boolean {
-  return width > 1e-13 * length && width > 1e-10 * Math.abs(offset) && Number.isFinite(anchor);
+function isDivisible({ offset, width }: Cell, length: number): boolean {
+  return width > 1e-13 * length && width > 1e-10 * Math.abs(offset);
 }
 
 function refinedLine(line: Line, { errors, decays }: Roughness, threshold: number, target: number): Line {
@@ -70,7 +78,8 @@ function refinedLine(line: Line, { errors, decays }: Roughness, threshold: numbe
     const inward = errors[cell.offset === 0 ? c + 1 : c - 1];
     const isSingular =
       touchesAnchor(cell) && decays[c] > SLOW_DECAY && cell.width < length / 3 && errors[c] > 10 * inward;
-    return isSingular ? graded(cell, errors[c] > 1000 * target ? 2 : 1, 0.25) : halves(cell);
+    const levels = Math.ceil(Math.log(errors[c] / target) / Math.log(30));
+    return isSingular ? graded(cell, Math.min(levels, cell.width < length / 100 ? 4 : 2), 0.25) : halves(cell);
   });
   return { ...line, cells: parts };
 }

@@ -4,10 +4,10 @@ import { partialIn } from "../../language/calculus";
 import { dependsOn, type Expr, type Field, leavesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { brief, plural } from "../../language/source";
-import { type FaceCondition, type Faces, fieldsOf, type Side } from "../../model/faces";
-import type { Model } from "../../model/model";
+import { type FaceCondition, type Faces, facesOf, fieldsOf, type Side } from "../../model/faces";
+import type { Model, Statement } from "../../model/model";
 import { shown } from "../outcome";
-import { localField } from "./lower";
+import { inPlaceOf, localField } from "./lower";
 import { beside, evenly, largest, type Sampler } from "./sampler";
 
 /** A condition in its role. */
@@ -80,6 +80,18 @@ export function ordersAlong(model: Model, faces: Faces, axis: number): number[] 
   return bestPairing(scores).map((row, u) => Math.max(0, orders[row][u]));
 }
 
+/** Whether an axis has as many conditions as its orders call for. One with fewer may be a radius, and is no time. */
+export function isFullyGiven(model: Model, faces: Faces, axis: number): boolean {
+  return faces.across[axis].length >= ordersAlong(model, faces, axis).reduce((sum, order) => sum + order, 0);
+}
+
+/** The faces, with only those axes counted as causal that are fully given. */
+export function sortedFaces(model: Model): Faces {
+  const faces = facesOf(model);
+  const causal = faces.causal.filter((axis) => isFullyGiven(model, faces, axis));
+  return { ...faces, causal, time: causal.find((axis) => axis === faces.time) ?? causal.at(-1) };
+}
+
 /** The value that a condition gives to one derivative of one unknown, if it is of that form. */
 export function solvedFor({ graph }: Model, residual: Expr): { field: Field; value: Expr } | undefined {
   const [field, other] = leavesOf([residual]).filter(({ hasUnknown }) => hasUnknown);
@@ -88,6 +100,35 @@ export function solvedFor({ graph }: Model, residual: Expr): { field: Field; val
   if (slope.hasUnknown || slope === graph.zero) return undefined;
   const rest = rewriter(graph, (node) => (node === field ? graph.zero : undefined))(residual);
   return { field, value: graph.neg(graph.div(rest, slope)) };
+}
+
+/**
+ * An unknown that no condition names and one equation defines, like a vorticity, is replaced in the other equations
+ * by its definition: on its own it would have values at the corners that nothing fixes.
+ */
+export function withDefinitionsUsed(model: Model, faces: Faces): Model {
+  const { graph, axes, conditions } = model;
+  if (axes.length - (faces.time === undefined ? 0 : 1) < 2 || faces.periodic.every((is, a) => is || a === faces.time))
+    return model;
+  let { equations } = model;
+  model.unknowns.forEach((_, u) => {
+    const field = localField(model, u);
+    const names = ({ residual }: Statement): Field[] => fieldsOf(residual).filter(({ unknown }) => unknown === u);
+    const defines = (equation: Statement): boolean =>
+      names(equation).length === 1 &&
+      names(equation)[0] === field &&
+      partialIn(graph, field)(equation.residual).kind === "literal" &&
+      leavesOf([equation.residual]).every(({ kind }) => kind === "field" || kind === "variable");
+    const definition = equations.find(defines);
+    if (!definition || conditions.some((condition) => names(condition).length > 0)) return;
+    const rest = rewriter(graph, (node) => (node === field ? graph.zero : undefined))(definition.residual);
+    const value = graph.neg(graph.div(rest, partialIn(graph, field)(definition.residual)));
+    const replace = rewriter(graph, (node) =>
+      node.kind === "field" && node.unknown === u ? inPlaceOf(model, node, value) : undefined,
+    );
+    equations = equations.map((one) => (one === definition ? one : { ...one, residual: replace(one.residual) }));
+  });
+  return { ...model, equations };
 }
 
 /** In place of a derivative, a negative order asks for a Legendre coefficient of the end cell: -1 is the highest. */

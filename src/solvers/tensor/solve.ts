@@ -7,7 +7,7 @@ import { nodesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { brief } from "../../language/source";
 import { termSizes } from "../../language/terms";
-import { type Faces, facesOf, fieldsOf } from "../../model/faces";
+import { type Faces, fieldsOf } from "../../model/faces";
 import type { Model, Statement } from "../../model/model";
 import { initialData, marchable } from "../evolution/initial";
 import { march } from "../evolution/march";
@@ -19,7 +19,7 @@ import { checkGrowth } from "./growth";
 import { layoutOf } from "./layout";
 import { firstOrderIn, localField, lowered, mirrored, unsupported } from "./lower";
 import { startingLines } from "./meshes";
-import { ordersAlong } from "./orders";
+import { isFullyGiven, ordersAlong, sortedFaces, withDefinitionsUsed } from "./orders";
 import { largest, Sampler } from "./sampler";
 import { survey } from "./survey";
 import { findZones } from "./zones";
@@ -55,8 +55,8 @@ function checkSpare(
 async function solveForward(task: Task): Promise<Outcome> {
   const { core, settings } = task;
   const sampler = new Sampler(core, task.model);
-  let model = lowered(task.model, sampler);
-  let faces = facesOf(model);
+  let model = lowered(withDefinitionsUsed(task.model, sortedFaces(task.model)), sampler);
+  let faces = sortedFaces(model);
   const { time } = faces;
   const initial = time !== undefined && model.eigenvalue === undefined ? initialData(model, faces, time) : undefined;
   const prepare = () => {
@@ -73,7 +73,7 @@ async function solveForward(task: Task): Promise<Outcome> {
     checkGrowth(sampler, model, faces, time, initial.values);
     const filled = marchable(model, faces, time, initial);
     if (filled) {
-      const own = layoutOf(sampler, filled, facesOf(filled), time);
+      const own = layoutOf(sampler, filled, sortedFaces(filled), time);
       const layout = {
         ...own,
         orders: own.orders.map((orders, u) =>
@@ -87,7 +87,7 @@ async function solveForward(task: Task): Promise<Outcome> {
     const isStiff = model.axes.some((_, a) => a !== time && Math.max(...ordersAlong(model, faces, a)) > 1);
     const secondOrder = initial.values.flatMap(({ length }, u) => (length === 2 && isStiff ? [u] : []));
     model = firstOrderIn(model, time, secondOrder);
-    faces = facesOf(model);
+    faces = sortedFaces(model);
   }
   const layout = layoutOf(sampler, model, faces);
   if (settings.times) throw unsupported("the option times for a problem that is not marched in time", "Leave it out.");
@@ -98,12 +98,17 @@ async function solveForward(task: Task): Promise<Outcome> {
 }
 
 /** The axis whose conditions are all at its end, if the problem is to be marched backward along it. */
-function finalAxis({ axes, equations, conditions }: Model, { across, time }: Faces): number {
+function finalAxis(model: Model, faces: Faces): number {
+  const { axes, equations, conditions } = model;
+  const { across, time } = faces;
   const bound = nodesOf([...equations, ...conditions].map(({ residual }) => residual)).flatMap((node) =>
     node.kind === "operator" ? node.axis.index : [],
   );
   const isFinal = (a: number): boolean =>
-    across[a].length > 0 && across[a].every(({ side }) => side === 1) && !bound.includes(a);
+    across[a].length > 0 &&
+    across[a].every(({ side }) => side === 1) &&
+    !bound.includes(a) &&
+    isFullyGiven(model, faces, a);
   const named = axes.findIndex(({ name }, a) => name === "t" && isFinal(a));
   return named >= 0 || time !== undefined ? named : axes.findIndex((_, a) => isFinal(a));
 }
@@ -129,7 +134,7 @@ function mirroredBox({ axes, coefficients }: TensorBox, variable: number): Tenso
 export async function solveOnBox(task: Task): Promise<Outcome> {
   const { model, settings } = task;
   if (model.patches) throw unsupported("this problem on patches", "Pose it on one box.");
-  const faces = facesOf(model);
+  const faces = sortedFaces(model);
   const axis = model.eigenvalue === undefined ? finalAxis(model, faces) : -1;
   const marched = model.axes[axis < 0 ? (faces.time ?? -1) : axis];
   const stray = marched && settings.times?.find((time) => time < marched.start || time > marched.end);

@@ -96,7 +96,7 @@ export class GridSystem implements NonlinearSystem {
   weigh(correction: Vector): void {
     const sizes = this.magnitudes(correction).map((size, i) => Math.max(size, this.sizes[i], this.hints[i]));
     if (this.parts.length > this.network.splines.length || Math.min(...sizes) < 1e-5 * Math.max(...sizes))
-      this.findFloors();
+      this.findFloors(correction);
     this.scales.set(sizes.map((size, i) => Math.max(size, this.floors[i]) || 1));
   }
 
@@ -114,11 +114,14 @@ export class GridSystem implements NonlinearSystem {
   }
 
   /** What rounding in the terms of the equations does to each unknown. */
-  private findFloors(): void {
+  private findFloors(correction: Vector): void {
     const { core, layout, rows } = this.network;
     core.scoped(() => {
-      const noise = core.scratch(this.size);
+      const [noise, more] = [core.scratch(this.size), core.scratch(this.size)];
+      this.network.differentiate(correction, more);
+      this.termSizes(more, "change");
       this.termSizes(noise, "value");
+      core.kernels.addScaled(this.size, 1, more.address, noise.address);
       const balances = layout.balanced.map((e) => core.kernels.maxAbs(rows[e].size, noise.at(rows[e].start)));
       this.inverse.solve(noise);
       const first = this.parts.length - balances.length;
@@ -137,7 +140,9 @@ export class GridSystem implements NonlinearSystem {
     if (inverse.exact) return true;
     const own = this.magnitudes(rhs);
     const known = own.map((value, i) => Math.max(value, this.sizes[i], this.hints[i], this.floors[i]));
-    const scales = known.map((value) => value || Math.max(...known));
+    // Until the floors are known, a part that is tiny may be rounding, and must not be magnified.
+    const isKnown = (i: number): boolean => Math.max(this.sizes[i], this.hints[i], this.floors[i]) > 0;
+    const scales = known.map((value, i) => (isKnown(i) ? value : Math.max(value, 1e-4 * Math.max(...known))));
     const relative = Math.max(...own.map((value, i) => value && value / scales[i]));
     if (!Number.isFinite(relative)) return false;
     if (relative <= 0.1 * this.accuracy) return true;

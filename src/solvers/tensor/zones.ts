@@ -45,7 +45,7 @@ export function findZones(
     const where = places
       .flatMap((place, a) => (place === undefined ? [] : `${axes[a].name} = ${shown(coordinateOf(place, 0))}`))
       .join(", ");
-    const floor = jumps || axes.length > 2 ? 0 : Math.min(1, tol / CONTINUOUS_ERROR);
+    const floor = jumps || axes.length > 2 || model.unknowns.length > 1 ? 0 : Math.min(1, tol / CONTINUOUS_ERROR);
     const note = `${what} at ${where}, so ${jumps ? "the solution" : "its slope"} is discontinuous there. The error is measured outside 5% of each side's length from that place.`;
     if (floor < (zones.get(where)?.floor ?? 2)) zones.set(where, { places, floor, note });
   };
