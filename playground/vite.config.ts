@@ -51,5 +51,7 @@ export default defineConfig({
   base: "./",
   plugins: [examples, policy],
   worker: { format: "es" },
+  // The scan does not look into workers, and what it finds late makes the page reload.
+  optimizeDeps: { entries: ["index.html", "src/worker.ts"] },
   build: { chunkSizeWarningLimit: 1500, assetsInlineLimit: 0, license: true },
 });
