@@ -1,5 +1,5 @@
 // B (A - shift B)^-1 on one mesh. Its eigenvalues are 1 / (eigenvalue - shift), so those near the shift dominate.
-import type { Cell } from "../../bases/mesh";
+import { type Cell, type Positions, valuesOf } from "../../bases/mesh";
 import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { scatteredVector } from "../arnoldi";
@@ -18,6 +18,8 @@ export interface Eigenproblem {
   readonly equations: Equations;
   /** Whether its matrices are almost block diagonal, and not dense. */
   readonly local: boolean;
+  /** Whether it is a plain integral equation, whose eigenvalues may grow fast enough to meet the rounding of its kernel. */
+  readonly integral: boolean;
 }
 
 /**
@@ -71,8 +73,11 @@ export class ShiftedInverse {
     const { chain, gauge } = grid.plan;
     const scalar = (index: number): number =>
       gauge.span ** (chain.stages[gauge.stageOfScalar[index]]?.depth ?? 0) / (index + Math.E);
-    const stage = (s: number): Float64Array | undefined =>
-      chain.stages[s].parent < 0 ? new Float64Array(grid.count).fill(1 + s / Math.PI) : undefined;
+    // It has no symmetry, which an integral operator might send to zero.
+    const stage = (s: number, at: Positions): Float64Array | undefined =>
+      chain.stages[s].parent < 0
+        ? valuesOf(at).map((place) => (1 + s / Math.PI) / (0.7 + (place - chain.axis.start) / gauge.span))
+        : undefined;
     grid.sow({ scalar, stage }, x, system.equations.inputs);
     this.evaluate(1, 0);
     const stiffness = image.data.slice();
@@ -140,7 +145,10 @@ export class ShiftedInverse {
     const noise = this.response.map((size, s) =>
       iterate.magnitudes[s] < 100 * (Number.EPSILON + residual) * size ? iterate.magnitudes[s] : Number.EPSILON * size,
     );
-    return { ...iterate, noise: this.grid.plan.chain.roots.length > 1 ? noise : iterate.noise };
+    return {
+      ...iterate,
+      noise: this.grid.plan.chain.roots.length > 1 || this.problem.integral ? noise : iterate.noise,
+    };
   }
 
   private solve(source: Float64Array): void {

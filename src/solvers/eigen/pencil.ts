@@ -1,7 +1,7 @@
 // An eigenproblem as a chain whose statements are `a A - b B`, where a and b are constants that the solver supplies.
 // With (1, shift) the boundary solver's parts factor A - shift B, and with (0, -1) they apply B.
 import { OndeletteError } from "../../errors";
-import { type Expr, isLiteral, leavesOf, nodesOf } from "../../language/expression";
+import { type Expr, leavesOf, nodesOf } from "../../language/expression";
 import { rewriter, withChildren } from "../../language/rewrite";
 import { isLinear } from "../../language/terms";
 import type { Chain } from "../../model/chain/chain";
@@ -33,20 +33,24 @@ function checkForm({ graph, model, equations, conditions }: Chain, eigenvalue: E
   }
 }
 
-/** Whether the conditions are initial values without the eigenvalue, and the equations read only the running point. */
+/** Whether the conditions hold at one point and lack the eigenvalue, and the equations read only the running point. */
 function isInitialValueProblem(
-  { axis, model, stages, roots, equations, conditions, ties }: Chain,
+  { graph, axis, model, stages, roots, equations, conditions, ties }: Chain,
   eigenvalue: Expr,
 ): boolean {
-  const readsOnly = (statements: readonly Statement[], allowed: (leaf: Expr) => boolean): boolean =>
-    leavesOf(statements.map(({ residual }) => residual)).every((leaf) => !leaf.hasUnknown || allowed(leaf));
+  const start = graph.literal(axis.start);
+  const readIn = (statements: readonly Statement[]): Expr[] =>
+    leavesOf(statements.map(({ residual }) => residual)).filter(({ hasUnknown }) => hasUnknown);
+  const places = readIn([...conditions, ...ties]).map((leaf) =>
+    leaf.kind === "field" ? leaf.at[0] : leaf.kind === "scalar" && leaf !== eigenvalue ? start : undefined,
+  );
+  // Integrals and fractional derivatives run from the start, so with them no other point will do.
+  const ordinary = stages.every(({ parent, order, initial }) => parent < 0 || (order === 1 && initial !== undefined));
   return (
     model.scalars.length === 1 &&
     stages.length > roots.length &&
-    readsOnly([...conditions, ...ties], (leaf) =>
-      leaf.kind === "field" ? isLiteral(leaf.at[0], axis.start) : leaf.kind === "scalar" && leaf !== eigenvalue,
-    ) &&
-    readsOnly(equations, (leaf) => leaf.kind === "scalar" || (leaf.kind === "field" && leaf.at[0] === axis.variable))
+    places.every((place) => place !== undefined && place === (ordinary ? places[0] : start)) &&
+    readIn(equations).every((leaf) => leaf.kind === "scalar" || (leaf.kind === "field" && leaf.at[0] === axis.variable))
   );
 }
 
@@ -66,7 +70,7 @@ export function buildPencil(whole: Chain): Pencil {
   if (whole.conditions.length + whole.ties.length === scalarCount && isInitialValueProblem(whole, eigenvalue)) {
     throw new OndeletteError(
       "ill-posed",
-      `The problem has no spectrum: it is an initial value problem or a Volterra equation, whose solution is zero for every ${name}. A condition or an integral must reach the other end.`,
+      `The problem has no spectrum: it is an initial value problem or a Volterra equation, whose solution is zero for every ${name}. Move a condition to another point, or let an integral span the interval.`,
     );
   }
 

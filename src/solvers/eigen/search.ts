@@ -100,6 +100,8 @@ export class ModeSearch {
       ? Math.max(near === undefined ? 300 : 2400, 10 * first.length)
       : (near === undefined ? 1.5 : 6) * first.length;
     let before: Found | undefined;
+    /** Rounds in which the modes looked right and yet the eigenvalues jumped. */
+    let wanderings = 0;
     let progress = { error: Number.POSITIVE_INFINITY, cells: first.length };
     for (let cells = first, round = 0; ; round++) {
       const found = await this.solveOn(cells);
@@ -108,12 +110,13 @@ export class ModeSearch {
       const modeError = indication.worst * target;
       if (modeError > 10 * GENUINE || modeError < progress.error / 4)
         progress = { error: modeError, cells: cells.length };
+      const moved = before ? eigenvalueGap(before.modes, found.modes, found.sizes) : 0;
+      if (modeError < GENUINE && moved > 10 * GENUINE) wanderings++;
       const stalled = cells.length > 3 * progress.cells + 60;
       const costly = equations.remote.length > 0 && cells.length > MOST_QUADRATURE_CELLS;
-      if ((costly || stalled) && before && found.converged && modeError < GENUINE) {
-        if (eigenvalueGap(before.modes, found.modes, found.sizes) < 5 * target) return { ...found, modeError };
-      }
-      if (stalled) {
+      if ((costly || stalled) && before && found.converged && modeError < GENUINE && moved < 5 * target)
+        return { ...found, modeError };
+      if (stalled || wanderings > 3) {
         throw new GaveUp(
           "Rounding errors hide the modes: the eigenvalues are too sensitive, as with a strong drift, or tol is too tight. Loosen tol, or substitute so that the problem is self-adjoint.",
         );

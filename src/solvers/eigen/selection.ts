@@ -91,7 +91,9 @@ export class Selection {
 
   private wanted(window: readonly Candidate[]): Candidate[] {
     const { modes, near } = this.problem.plan.task.settings;
-    const distance = (value: Candidate): number => gapBetween(value, { real: near as number, imag: 0 });
+    // Of two that are equally near, every mesh must pick the same: the lower.
+    const centre = { real: (near ?? 0) - 1e-9 * (window.at(-1)?.distance ?? 0), imag: 0 };
+    const distance = (value: Candidate): number => gapBetween(value, centre);
     return firstWhole(window.toSorted(near === undefined ? byRealPart : (a, b) => distance(a) - distance(b)), modes);
   }
 
@@ -150,7 +152,7 @@ export class Selection {
       return shift + step;
     }
     if (centre === undefined && oneSided && side > 0) {
-      const ideal = 0.1 * Math.sqrt(gap * farthest.distance);
+      const ideal = 0.1 * (this.problem.integral ? Math.abs(nearest.real) : Math.sqrt(gap * farthest.distance));
       return nearest.distance < 0.03 * ideal && gap < 1e6 * this.unit ? nearest.real - ideal : undefined;
     }
     const next = window.find(({ distance }) => distance > 300 * nearest.distance);

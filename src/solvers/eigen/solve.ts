@@ -10,7 +10,7 @@ import { outcomeOf } from "../line/iterate";
 import { Plan, Underdetermined } from "../line/plan";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { withDrift, withoutDrift } from "./drift";
-import { eigenvalueGap, normalised } from "./modes";
+import { eigenvalueGap, gapBetween, normalised } from "./modes";
 import type { Eigenproblem } from "./operator";
 import { buildPencil } from "./pencil";
 import { type Found, ModeSearch } from "./search";
@@ -28,8 +28,15 @@ function firstMesh({ plan, local }: Eigenproblem, p: number): Cell[] {
 }
 
 function spectrumOutcome({ plan }: Eigenproblem, found: Found, estimate: number): Outcome {
-  const wanted = plan.task.settings.modes;
-  const modes = normalised(plan.chain, found.modes).slice(0, wanted);
+  const { modes: wanted, near } = plan.task.settings;
+  const modes = normalised(plan.chain, found.modes);
+  if (modes.length > wanted) {
+    // The last pair was kept whole for its scale; its second member was not asked for.
+    const ranks = modes.map((mode, i) =>
+      mode.imag >= 0 ? -1 : near === undefined ? i : gapBetween(mode, { real: near, imag: 0 }),
+    );
+    modes.splice(ranks.lastIndexOf(Math.max(...ranks)), 1);
+  }
   const outcomes = modes.map(({ iterate }) => outcomeOf(plan, iterate, estimate, "boundary"));
   const expansions = outcomes.map(({ expansion }, i) => ({
     ...expansion,
@@ -104,7 +111,8 @@ async function findModes(task: Task, chain: Chain): Promise<{ problem: Eigenprob
     try {
       if (!areIndependent(plan)) throw plan.dependentConditions();
       const equations = new Equations(plan.chain, plan.evaluator, plan.residuals);
-      const problem = { pencil, plan, equations, local: isLocalProblem(plan, equations) };
+      const integral = whole.stages.length === whole.roots.length;
+      const problem = { pencil, plan, equations, integral, local: isLocalProblem(plan, equations) };
       const { found, estimate } = await certified(problem);
       if (surplus) checkSurplus(plan, whole, found);
       return { problem, found, estimate };

@@ -4,11 +4,11 @@ import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { isLinear } from "../../language/terms";
+import { arnoldi, type RitzPair } from "../arnoldi";
 import { watch } from "../krylov";
 import { GaveUp, type Outcome, type Task } from "../outcome";
 import { samplingGrid } from "./accuracy";
 import { type Adaptive, type Indicator, tailOf } from "./adapt";
-import { type RitzPair, ritzPairs } from "./arnoldi";
 import { Assembly } from "./assembly";
 import { leadingCoefficients, mean, probe, termWeights } from "./data";
 import { expansionOf, type Series } from "./discrete";
@@ -174,7 +174,13 @@ export class Modes implements Adaptive<Mode[]> {
     );
     const tolerance = Math.max(0.03 * settings.tol, 1e-13);
     const pairs = await watch(
-      ritzPairs(core, system.size, apply, starts, wanted, tolerance),
+      arnoldi(core, system.size, {
+        apply,
+        starts,
+        least: wanted + 3 * this.block,
+        most: 3 * wanted + 40 * this.block,
+        enough: (all) => all.slice(0, wanted).every(({ residual }) => residual <= tolerance),
+      }),
       monitor,
       `Finding modes among ${system.size} unknowns`,
     );

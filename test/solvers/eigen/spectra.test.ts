@@ -128,6 +128,11 @@ describe("eigenvalues agree with closed forms", () => {
     },
   );
 
+  test("a kernel of rank two has one double eigenvalue", async () => {
+    const problem = problemOf("u = lambda*int(cos(x - s)*u(s), s, 0, 2*pi)", [], [0, 2 * PI]);
+    await expectSpectrum(problem, [1 / PI, 1 / PI], { modes: 6 });
+  });
+
   test("a problem with two eigenvalues gives both, and says so", async () => {
     const problem = problemOf("u'' = u", ["-u'(0) = lambda*u(0)", "u'(1) = lambda*u(1)"]);
     const { notes } = await expectSpectrum(problem, [tanh(0.5), 1 / tanh(0.5)], { modes: 6 });
@@ -168,6 +173,13 @@ describe("near picks the nearest eigenvalues, in increasing order", () => {
       waves(3)
         .map((k) => -k)
         .reverse(),
+    ],
+    ["the lower of two that tie", problemOf(["u' = lambda*v", "-v' = lambda*u"], FIXED), 0, [-2 * PI, -PI, 0, PI]],
+    [
+      "half of a complex pair",
+      problemOf("-u'' + u'/10 = lambda*u", [], [0, 2 * PI], { periodic: ["x"] }),
+      3,
+      [1, 4, 4],
     ],
     ["on both sides", problemOf(["u' = lambda*v", "-v' = lambda*u"], FIXED), 0.1, [-PI, 0, PI]],
     [
