@@ -14,6 +14,8 @@ export interface Pencil {
   readonly name: string;
   /** The conditions that hold the eigenvalue. The others are plain A, with no factor. */
   readonly weighted: ReadonlySet<Statement>;
+  /** Whether it is an initial value problem, which has no spectrum. */
+  readonly initial: boolean;
 }
 
 function checkForm({ graph, model, equations, conditions }: Chain, eigenvalue: Expr, name: string): void {
@@ -67,12 +69,6 @@ export function buildPencil(whole: Chain): Pencil {
     );
   }
   const scalarCount = whole.scalarCount - 1;
-  if (whole.conditions.length + whole.ties.length === scalarCount && isInitialValueProblem(whole, eigenvalue)) {
-    throw new OndeletteError(
-      "ill-posed",
-      `The problem has no spectrum: it is an initial value problem or a Volterra equation, whose solution is zero for every ${name}. Move a condition to another point, or let an integral span the interval.`,
-    );
-  }
 
   const stiffness = rewriter(graph, (node) => {
     if (node.kind !== "scalar") return node.hasUnknown ? undefined : node;
@@ -111,5 +107,5 @@ export function buildPencil(whole: Chain): Pencil {
     conditions: whole.conditions.map(condition),
     ties: whole.ties.map(condition),
   };
-  return { chain, name, weighted };
+  return { chain, name, weighted, initial: isInitialValueProblem(whole, eigenvalue) };
 }

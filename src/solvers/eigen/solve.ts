@@ -110,6 +110,12 @@ async function findModes(task: Task, chain: Chain): Promise<{ problem: Eigenprob
     const surplus = conditions.length < whole.conditions.length;
     try {
       if (!areIndependent(plan)) throw plan.dependentConditions();
+      if (pencil.initial) {
+        throw new OndeletteError(
+          "ill-posed",
+          `The problem has no spectrum: it is an initial value problem or a Volterra equation, whose solution is zero for every ${pencil.name}. Move a condition to another point, or let an integral span the interval.`,
+        );
+      }
       const equations = new Equations(plan.chain, plan.evaluator, plan.residuals);
       const integral = whole.stages.length === whole.roots.length;
       const problem = { pencil, plan, equations, integral, local: isLocalProblem(plan, equations) };
