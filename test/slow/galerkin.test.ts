@@ -9,6 +9,7 @@ import {
   expectReproduced,
   flow,
   L_SHAPE,
+  SQUARE,
 } from "../solvers/galerkin/support";
 
 const POLAR = { r: "sqrt(x^2 + y^2)", phi: "atan2(x - y, -x - y)" };
@@ -64,6 +65,20 @@ it("is honest at a corner like r^(2/3) to 1e-8, and at one like r^(1/3)", async 
     harmonic("if(x > 0, if(x < 1, if(y > -1, u_n, u - S), u - S), u - S) = 0 on boundary", "r^(1/3)*sin(phi/3 + pi/4)"),
     1e-4,
   );
+});
+
+it("is honest outside the margin of a jump at a re-entrant corner", async () => {
+  const problem = { ...L_SHAPE, equations: "u_xx + u_yy = 0", conditions: "u = phi on boundary", define: POLAR };
+  const solution = await solve(problem, { tol: 1e-6 });
+  expect(Math.abs(solution.evaluate("u - phi", { x: -0.1, y: 0.02 }))).toBeLessThan(2.36 * solution.errorEstimate);
+});
+
+it("gives de Vahl Davis's Nusselt number for a cavity heated from the side", async () => {
+  const still = flow(["u = 0 on boundary", "v = 0 on boundary", "p(0.5, 0.5) = 0"], 0.71, SQUARE, ["0", "7100*T"]);
+  const conditions = [...still.conditions, "T(0, y) = 1", "T(1, y) = 0", "T_y(x, 0) = 0", "T_y(x, 1) = 0"];
+  const equations = [...still.equations, "u*T_x + v*T_y = T_xx + T_yy"];
+  const solution = await solve({ ...still, unknowns: ["u", "v", "p", "T"], equations, conditions }, { tol: 1e-4 });
+  expect(solution.evaluate("-int(T_x(0, s), s, 0, 1)")).toBeCloseTo(2.243, 2);
 });
 
 it("solves on a prism with an L-shaped section", async () => {

@@ -8,7 +8,7 @@ import { type Indicator, rootCorner, tailOf } from "./adapt";
 import { jumpsOf, leadingCoefficients, mean, naturalSizes, probe } from "./data";
 import { type Series, sourceOf } from "./discrete";
 import type { Variational } from "./problem";
-import { type Box, range } from "./region";
+import { type Box, combinations, range } from "./region";
 import { legendreTable, type Matrix, transform } from "./shapes";
 import { unknownLeaves, without } from "./weak-form";
 
@@ -123,22 +123,33 @@ export class Accuracy {
   indicators(series: Series): Map<Box, Indicator[]> {
     const { region, roles } = this.problem;
     const scales = this.scales(series);
+    const quadrants = (point: number[]): number =>
+      combinations(point.map((place, a) => [0, 1].map((back) => region.breakAt(a, place) - back))).filter((index) =>
+        region.rootAt(index),
+      ).length;
+    const powers: number[] = [];
+    const powerAt = (k: number): number => {
+      powers[k] ??= 2 / quadrants([...this.jumps, ...this.peaks][k]);
+      return powers[k];
+    };
     const onCell = (cell: Box, tails: Indicator[], field: number): Indicator => {
       const isPressure = field === roles.pressure;
-      const errors = isPressure ? this.pressureErrors(cell, tails, series.sizes[field]) : tails[field].errors;
+      const { errors, falls } = isPressure ? this.pressureTail(cell, tails, series.sizes[field]) : tails[field];
       const corners = region.points(
         cell,
         cell.from.map(() => [0, 1]),
       );
       const gaps = range(corners[0].length).map((i) => this.remoteness(field, corners, i));
-      const reach = Math.min(1, ...gaps[0].map((_, k) => Math.max(...gaps.map((list) => list[k]))));
+      // Inside a margin, an error matters only by what reaches the outside, which falls faster in a narrower corner.
+      const reaches = gaps[0].map(
+        (_, k) => Math.max(...gaps.map((list) => list[k])) ** (powerAt(k) + (isPressure ? 1 : 0)),
+      );
+      const reach = Math.min(1, ...reaches);
       if (isPressure && reach === 1) this.watchPressure(cell, Math.max(...errors), scales[field]);
-      // Inside a margin, an error matters only by what reaches the outside.
-      const weight = reach ** (isPressure ? 3 : 2) / scales[field];
       return {
-        errors: errors.map((error) => error * weight),
-        falls: tails[field].falls,
-        guessed: isPressure || reach < 1,
+        errors: errors.map((error) => (error * reach) / scales[field]),
+        falls,
+        guessed: isPressure,
       };
     };
     const all = new Map<Box, Indicator[]>();
@@ -156,14 +167,20 @@ export class Accuracy {
    * The pressure takes up the viscous stress of the velocity's error. That shows in its own series too, but across the
    * short side of the cell, whichever side is to blame: so its own tail counts only where it is the larger.
    */
-  private pressureErrors(cell: Box, tails: readonly Indicator[], size: number): number[] {
+  private pressureTail(cell: Box, tails: readonly Indicator[], size: number): Indicator {
     const { region, roles } = this.problem;
     const widths = region.widths(cell);
     const stress = (0.7 * size * size * this.viscosity) / Math.min(...widths);
-    const induced = widths.map((_, a) => stress * Math.max(...roles.velocity.map((f) => tails[f].errors[a])));
-    return tails[roles.pressure as number].errors.map((own, a) =>
-      0.3 * own > Math.max(...induced) ? 0.3 * own : induced[a],
+    const culprits = widths.map(
+      (_, a) => roles.velocity.map((f) => tails[f]).sort((x, y) => y.errors[a] - x.errors[a])[0],
     );
+    const induced = culprits.map(({ errors }, a) => stress * errors[a]);
+    const own = tails[roles.pressure as number];
+    const counts = own.errors.map((error) => 0.3 * error > Math.max(...induced));
+    return {
+      errors: counts.map((counted, a) => (counted ? 0.3 * own.errors[a] : induced[a])),
+      falls: counts.map((counted, a) => (counted ? own : culprits[a]).falls[a]),
+    };
   }
 
   /** A pressure whose error at a corner does not fall with the size of the cell has no value there to converge to. */

@@ -75,7 +75,10 @@ function wantsDegree(indicators: Map<Box, Indicator[]>, threshold: number): bool
 function splitTowards(region: Region, cell: Box, corner: Sides, levels: number): boolean {
   let [box, split] = [cell, false];
   for (let level = 0; level < levels; level++) {
-    for (const a of range(region.dimension)) split = region.split(box, a) || split;
+    const widths = region.widths(box);
+    // Square cells suit a corner best, unless the equation has called for very flat ones.
+    const waits = (width: number): boolean => width < 0.7 * Math.max(...widths) && width > 0.1 * Math.max(...widths);
+    for (const a of range(region.dimension)) if (!waits(widths[a])) split = region.split(box, a) || split;
     [box] = leavesAt(box, corner);
   }
   return split;
@@ -93,7 +96,13 @@ export function refine(region: Region, indicators: Map<Box, Indicator[]>, thresh
     const corner =
       region.dimension === 2 && list.some((one) => isRough(one) && worstOf([one]) > 0.3 * error) && rootCorner(cell);
     if (corner)
-      split = splitTowards(region, cell, corner, Math.min(6, Math.ceil(Math.log2(error / threshold) / power))) || split;
+      split =
+        splitTowards(
+          region,
+          cell,
+          corner,
+          Math.min(error > 0.1 ? 4 : 10, Math.ceil(Math.log2(error / threshold) / power)),
+        ) || split;
     for (const a of corner ? [] : range(region.dimension)) {
       if (list.some(({ errors }) => errors[a] > Math.max(least, 0.1 * error))) split = region.split(cell, a) || split;
     }
@@ -105,11 +114,12 @@ export function refine(region: Region, indicators: Map<Box, Indicator[]>, thresh
 function sharpen(region: Region, indicators: Map<Box, Indicator[]>, threshold: number): void {
   for (const [cell, list] of indicators) {
     const corner = region.dimension === 2 && rootCorner(cell);
-    const rough = list.filter(isRough);
-    if (corner && worstOf(rough) > 0.01 * threshold) splitTowards(region, cell, corner, 3);
-    else if (worstOf(region.dimension === 2 ? rough : list) > 0.3 * threshold) {
-      for (const a of range(region.dimension))
-        if (list.some(({ errors }) => errors[a] > 0.3 * threshold)) region.split(cell, a);
+    if (corner && worstOf(list.filter(isRough)) > 0.01 * threshold) {
+      splitTowards(region, cell, corner, 3);
+      continue;
+    }
+    for (const a of range(region.dimension)) {
+      if (list.some(({ errors, falls }) => falls[a] > ROUGH && errors[a] > 0.3 * threshold)) region.split(cell, a);
     }
   }
 }
@@ -133,24 +143,30 @@ export async function adapt<Answer>(
       answer = await problem.solve(degree, answer);
       const indicators = problem.indicators(answer);
       const worst = worstOver(indicators);
-      if (degree < firstDegree + 3 && wantsDegree(indicators, threshold)) {
+      // In three dimensions a split costs more than a degree, so try those first on a solution that is nearly resolved.
+      const nearly = region.dimension > 2 && indicators.size < 8 && worst > threshold && worst < 1e-3;
+      if (degree < firstDegree + 3 && (nearly || wantsDegree(indicators, threshold))) {
         degree += region.dimension > 2 ? 1 : 2;
         continue;
       }
-      if (refine(region, indicators, threshold, power)) continue;
+      // Splitting more than it must saves passes that would add only a few cells.
+      if (worst > threshold && refine(region, indicators, 0.5 * threshold, power)) continue;
       if (worst > 2 * Math.max(threshold, tol)) throw new Exhausted("cells too small for double precision");
       sharpen(region, indicators, Math.min(threshold, Math.max(worst, 1e-3 * threshold)));
       const fine = await problem.solve(degree + 2, answer);
       const before = estimate;
       // The distance is the first solve's error less the second's, and the indicators tell the ratio of the two.
-      const ratio = Math.min(0.7, worstOver(problem.indicators(fine), false) / worstOver(indicators, false) || 0);
-      estimate = problem.distance(answer, fine) * Math.max(0.25, (1.5 * ratio) / (1 - ratio));
+      const [distance, finer] = [problem.distance(answer, fine), problem.indicators(fine)];
+      const ratio = Math.min(0.7, worstOver(finer, false) / worstOver(indicators, false) || 0);
+      estimate = distance * Math.max(0.25, (1.5 * ratio) / (1 - ratio));
       answer = fine;
       if (estimate <= tol) {
         problem.accept?.(fine);
         return problem.outcome(fine, estimate);
       }
-      threshold = Math.min(threshold, worst) * Math.max(0.02, (0.5 * tol) / estimate);
+      // Either the finer solve has seen what the first one missed, or the indicators are too hopeful everywhere.
+      const explained = worstOver(finer) > 0.2 * distance && refine(region, finer, 0.1 * threshold, power);
+      threshold = Math.min(threshold, worst) * (explained ? 0.5 : Math.max(0.02, (0.7 * tol) / estimate));
       if (estimate > 0.7 * before) stalls++;
       if (stalls === 3) obstacle = "less rounding error, or a problem that is less nearly singular";
     }

@@ -18,7 +18,9 @@ export interface Front {
 /** Fronts in the order of elimination. The cells of each are connected, which a pressure needs. */
 function frontsOf(region: Region): Front[] {
   type Group = { parts: Group[]; roots: Box[] };
-  const groupOf = new Map(region.roots.map((root): [Box, Group] => [root, { parts: [], roots: [root] }]));
+  // In three dimensions the leaves form one grid, whose own splits would give thin slabs with large faces.
+  const units = region.dimension > 2 ? region.leaves() : region.roots;
+  const groupOf = new Map(units.map((root): [Box, Group] => [root, { parts: [], roots: [root] }]));
   const groups = new Set(groupOf.values());
   // Each round pairs neighbours off, by the longest shared side, which keeps the groups compact.
   while (groups.size > 1) {
@@ -26,7 +28,7 @@ function frontsOf(region: Region): Front[] {
     for (const group of waiting) {
       waiting.delete(group);
       const contacts = new Map<Group, number>();
-      for (const next of group.roots.flatMap((root) => region.neighbours(root))) {
+      for (const next of group.roots.flatMap((root) => region.neighbours(root, region.dimension > 2))) {
         const other = groupOf.get(next) as Group;
         if (waiting.has(other)) contacts.set(other, (contacts.get(other) ?? 0) + 1);
       }

@@ -302,7 +302,22 @@ export class Variational {
     }));
     const paid: typeof rows = [];
     model.unknowns.forEach((name, field) => {
-      const held = [...this.equations, ...this.natural, ...this.fixed.map(({ leaf }) => leaf)].some((expr) =>
+      // Convection holds the velocity itself, yet any mean flow may be added where nothing else does.
+      const atRest = (equation: Expr): Expr => {
+        const slope = partialIn(graph, this.leaf(field))(equation);
+        return graph.mul(
+          without(
+            graph,
+            slope,
+            fieldsOf(slope).filter(({ unknown }) => this.roles.velocity.includes(unknown)),
+          ),
+          this.leaf(field),
+        );
+      };
+      const equations = this.roles.velocity.includes(field)
+        ? this.roles.velocity.map((f) => atRest(this.equations[f]))
+        : this.equations;
+      const held = [...equations, ...this.natural, ...this.fixed.map(({ leaf }) => leaf)].some((expr) =>
         readsValue(expr, field),
       );
       if (held || (model.eigenvalue !== undefined && field !== this.roles.pressure)) return;

@@ -73,7 +73,7 @@ export class Region {
       for (const cut of [...patches.flatMap((patch) => patch[a]), ...cuts[a]]) {
         if (cut > start && cut < end && kept.every((old) => Math.abs(old - cut) > SNAP * (end - start))) kept.push(cut);
       }
-      if (kept.length === 2) kept.push((start + end) / 2);
+      if (kept.length === 2 && (axes.length === 2 || periodic[a])) kept.push((start + end) / 2);
       return kept.sort((x, y) => x - y);
     });
     if (this.breaks.reduce((count, { length }) => count * (length - 1), 1) > MOST_ROOTS) {
@@ -120,8 +120,16 @@ export class Region {
     return this.rootAt(root.from.map((i, a) => (a === axis ? i + 2 * side - 1 : i)));
   }
 
-  neighbours(root: Box): Box[] {
-    return root.from.flatMap((_, a) => [this.beyond(root, a, 0) ?? [], this.beyond(root, a, 1) ?? []].flat());
+  /** The roots that share a side with a root, or the leaves that lie across the middles of a leaf's sides. */
+  neighbours(box: Box, leaves = false): Box[] {
+    const across = (axis: number, side: Side): Box | undefined =>
+      leaves
+        ? this.leafAt(
+            box.from.map((from, a) => from + box.size[a] * (a === axis ? side : 0.5)),
+            box.from.map((_, a) => a === axis && side === 0),
+          )
+        : this.beyond(box, axis, side);
+    return box.from.flatMap((_, a) => [across(a, 0) ?? [], across(a, 1) ?? []].flat());
   }
 
   leaves(): Box[] {

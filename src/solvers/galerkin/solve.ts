@@ -21,10 +21,13 @@ export function solveGalerkin(task: Task): Promise<Outcome> {
   checkElliptic(core, problem);
   // From experiment: with these degrees the cells beside a singular corner need no splitting of their own.
   const digits = Math.min(12, Math.max(3, -Math.log10(settings.tol)));
-  const lift = roles.pressure !== undefined || half > 1 ? 1 : 0;
-  const degree = Math.round(dimension > 2 ? 1.5 + 0.5 * digits : 2 + 0.75 * digits) + lift;
+  const lift = dimension === 2 && (roles.pressure !== undefined || half > 1) ? 1 : 0;
+  const degree = Math.max(
+    roles.pressure === undefined ? 4 : 5,
+    Math.round(dimension > 2 ? 1.5 + 0.5 * digits : 2 + 0.75 * digits) + lift,
+  );
   resolveData(core, problem, degree + 3, Math.max(settings.tol, 1e-10));
   return model.eigenvalue === undefined
-    ? adapt(task, problem.region, degree, half, new Steady(task, problem))
-    : adapt(task, problem.region, degree, 2, new Modes(task, problem));
+    ? adapt(task, problem.region, degree, half > 1 ? 1.5 : 0.7, new Steady(task, problem))
+    : adapt(task, problem.region, degree, 1.4, new Modes(task, problem));
 }

@@ -89,11 +89,11 @@ export function weakFormOf(graph: Graph, model: Model, { smoothness, equations }
       residual = graph.sum([...principal, graph.div(without(graph, residual, principal), leading)]);
     }
     const terms: Term[] = [{ test, orders: none, expr: residual }];
-    const move = (term: Term, leaf: Expr, lower: Expr, axis: number, along: readonly Variable[]): void => {
+    const move = (term: Term, leaf: Expr, lower: Expr, axis: number): void => {
       if (!isLinear([term.expr], (node) => node === leaf)) {
         throw refusal("an equation must be linear in its highest derivatives. Solve for them in");
       }
-      if (along.some((variable) => jumpsIn(partialIn(graph, leaf)(term.expr), variable))) {
+      if (jumpsIn(partialIn(graph, leaf)(term.expr), variables[axis])) {
         throw refusal("a coefficient that jumps must stand inside the derivative, as in D(k*u_x, x, 1). Rewrite");
       }
       const flux = moveDerivative(graph, terms, term, leaf, lower, variables[axis]);
@@ -105,21 +105,17 @@ export function weakFormOf(graph: Graph, model: Model, { smoothness, equations }
           if (leaf.kind !== "operator") continue;
           const order = graph.sub(leaf.order, graph.one);
           const lower = order === graph.zero ? leaf.body : graph.operator("caputo", leaf.body, leaf.axis, order);
-          move(term, leaf, lower, leaf.axis.index, [leaf.axis]);
+          move(term, leaf, lower, leaf.axis.index);
         }
         for (let order = 4; order > 0; order--) {
           const rough = (z: Expr): z is Field =>
             z.kind === "field" && total(z.orders) === order && order > smoothness[z.unknown];
           for (const leaf of leavesOf([term.expr]).filter(rough)) {
-            const axis = leaf.orders.indexOf(Math.max(...leaf.orders));
-            const lower = graph.field(leaf.unknown, stepped(leaf.orders, axis, -1), variables);
-            move(
-              term,
-              leaf,
-              lower,
-              axis,
-              variables.filter(({ index }) => leaf.orders[index] > 0),
-            );
+            // A coefficient that jumps along one axis can still be taken inside a derivative along another.
+            const factor = partialIn(graph, leaf)(term.expr);
+            const merits = leaf.orders.map((k, a) => (k > 0 && jumpsIn(factor, variables[a]) ? 0.5 : k));
+            const axis = merits.indexOf(Math.max(...merits));
+            move(term, leaf, graph.field(leaf.unknown, stepped(leaf.orders, axis, -1), variables), axis);
           }
         }
       }

@@ -37,6 +37,16 @@ it("finds the force that drives a given flow rate", async () => {
   expect(solution.evaluate("G")).toBeCloseTo(0.08, 10);
 });
 
+it("asks for the mean of a periodic flow that has no mass term", async () => {
+  const mean = (name) => `int(int(${name}(s, r), s, 0, 1), r, 0, 1) = 0`;
+  const problem = { ...flow([mean("p")], 1, SQUARE, ["4*pi^2*sin(2*pi*y)", "0"]), periodic: ["x", "y"] };
+  await expectRefusal(solve(problem), "ill-posed", /added to u/);
+  await expectExact(
+    { ...problem, conditions: ["u", "v", "p"].map(mean), exact: { u: "sin(2*pi*y)", v: "0", p: "0" } },
+    1e-5,
+  );
+});
+
 it("leaves a fluid at rest under a force that is a gradient", async () => {
   const problem = flow(["u = 0 on boundary", "v = 0 on boundary", "p(0, 0) = 1"], 1, SQUARE, ["0", "3*exp(3*y)"]);
   await expectExact({ ...problem, exact: { u: "0", v: "0", p: "exp(3*y)" } });

@@ -44,6 +44,14 @@ it("bends like a beam when Poisson's ratio is zero", async () => {
   });
 });
 
+it("keeps the moment continuous across a step in stiffness", async () => {
+  const cantilever = plate("", ["w(0, y) = 0", "w_x(0, y) = 0", ...FREE.slice(2)], 0);
+  const equations = "D(K*w_xx, x, 2) + 2*D(D(K*w_xy, x, 1), y, 1) + D(K*w_yy, y, 2) = 1";
+  const solution = await solve({ ...cantilever, equations, define: { K: "if(x < 0.5, 2, 1)" } });
+  // The integral of (1 - x)^3 / 2K.
+  expect(solution.evaluate("w(1, 0.2)")).toBeCloseTo(17 / 256, 9);
+});
+
 it("twists a plate that rests on three corners and is pressed at the fourth", async () => {
   await expectExact({
     ...plate("0", [...FREE, "w(0, 0) = 0", "w(1, 0) = 0", "w(0, 1) = 0", "w_xy(1, 1) = 2"]),
