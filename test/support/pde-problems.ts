@@ -159,6 +159,16 @@ export const EVOLUTION = {
     "if(t < 0.3, 1 - exp(-t), (exp(0.3) - 1)*exp(-t))*sin(pi*x)",
     [START, ...COLD_ENDS],
   ),
+  "a narrow source that moves": manufactured(
+    { x: [0, 1], t: [0, 0.01] },
+    "u_t - u_xx",
+    "1 + t*100*exp(-1e6*(x - 0.37 - t)^2)",
+    DIRICHLET,
+  ),
+  "a wave that steepens": given({ x: [0, 1], t: [0, 0.9] }, "u_t + u*u_x = 0", "x/(t - 1)", [
+    START,
+    "u(1, t) = U(1, t)",
+  ]),
   "a narrow initial peak": given(
     XT,
     "u_t = 0.001*u_xx",

@@ -8,8 +8,8 @@ import { denseStrip, loadStrip } from "../../bases/strip";
 import type { Vector } from "../../core/core";
 import type { Expr } from "../../language/expression";
 import { invert } from "../tensor/axis-modes";
+import type { Slab } from "../tensor/grid";
 import type { Layout } from "../tensor/layout";
-import type { Slab } from "../tensor/network";
 import type { Channel } from "../tensor/nodes";
 import type { SheetMemory } from "./memory";
 

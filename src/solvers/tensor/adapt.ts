@@ -4,7 +4,7 @@ import type { Line } from "../../bases/spline";
 import { product } from "../../bases/strip";
 import type { TensorExpansion } from "../../bases/tensor-expansion";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
-import { type Gauge, type Roughness, worstOf } from "./gauge";
+import { type Gauge, LEAST_TARGET, type Roughness, worstOf } from "./gauge";
 import type { Layout } from "./layout";
 import { checkRoom, finerLines, MOST_UNKNOWNS, pointCount, refined, SLOW_DECAY } from "./meshes";
 
@@ -92,7 +92,7 @@ export async function adapt<T extends Trial>(
   first?: T,
 ): Promise<Outcome> {
   const { tol } = task.settings;
-  let [lines, previous, target] = [start, first, problem.target];
+  let [lines, previous, target] = [start, first, Math.max(LEAST_TARGET, problem.target)];
   const estimates: number[] = [];
   for (;;) {
     const { trial, roughness } = await resolve(problem, lines, target, previous);
@@ -113,7 +113,7 @@ export async function adapt<T extends Trial>(
       );
     }
     estimates.push(estimate);
-    target = Math.max(1e-14, Math.min(target, worst) * Math.min(0.3, Math.max(1e-3, tol / (5 * estimate))));
+    target = Math.max(LEAST_TARGET, Math.min(target, worst) * Math.min(0.3, Math.max(1e-3, tol / (5 * estimate))));
     const next = refined(trial.lines, roughness, target);
     lines = next.some((line, a) => line !== trial.lines[a]) ? next : finerLines(fine.lines);
     previous = fine;

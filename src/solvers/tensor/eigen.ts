@@ -4,11 +4,14 @@ import { halves } from "../../bases/mesh";
 import { moved, type Sheet } from "../../bases/sheet";
 import type { Line } from "../../bases/spline";
 import { joined } from "../../bases/strip";
+import { eigenvalues } from "../../core/eigen";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { isLinear } from "../../language/terms";
+import { fieldsOf } from "../../model/faces";
+import type { LinearMap } from "../krylov";
 import { GaveUp, type Outcome, type Task } from "../outcome";
 import { adapt, cellCount, expansionOf, type GridProblem, type Trial } from "./adapt";
 import type { Gauge } from "./gauge";
@@ -34,12 +37,15 @@ interface EigenTrial extends Trial {
 
 /** Modes beyond those sought, which keep the last of those from converging slowly. */
 const GUARDS = 3;
+const LARGEST_DENSE = 1400;
 
 class EigenProblem implements GridProblem<EigenTrial> {
   readonly target: number;
   private readonly experience = { rung: 0 };
   private readonly weight: (residual: Expr) => Expr;
   private shift: number;
+  /** How many eigenvalues, counted from the shift, it takes to include those sought. */
+  private reach: number | undefined;
 
   constructor(
     private readonly task: Task,
@@ -167,6 +173,34 @@ class EigenProblem implements GridProblem<EigenTrial> {
     return near === undefined ? least - 0.731 * (unit || 1) : near + 1.37e-4 * (Math.abs(near) || unit || 1);
   }
 
+  /** An eigenvalue with a large imaginary part can be low and yet far from the shift. Where there may be such, all of the first grid's are looked at. */
+  private reachOf(size: number, apply: LinearMap): number {
+    const { core, settings } = this.task;
+    const { model, faces } = this.layout;
+    const fields = model.equations.flatMap(({ residual }) => fieldsOf(residual));
+    const drifts = fields.some(({ orders }) =>
+      orders.some((order, a) => order % 2 === 1 && (faces.periodic[a] || order > 1)),
+    );
+    if (settings.near !== undefined || !(drifts || model.unknowns.length > 1)) return settings.modes;
+    if (size > LARGEST_DENSE) return 4 * settings.modes;
+    const [matrix, unit] = [core.scratch(size * size), core.scratch(size)];
+    for (let j = 0; j < size; j++) {
+      unit.data.fill(0)[j] = 1;
+      apply(unit, matrix.part(j * size, size));
+    }
+    const { real, imaginary } = eigenvalues(core, size, matrix);
+    const nearest = Array.from(real.data, (part, i) => {
+      const square = part ** 2 + imaginary.data[i] ** 2;
+      return { distance: square ** -0.5, real: part / square };
+    })
+      .sort((a, b) => a.distance - b.distance)
+      .slice(0, Math.ceil(size / 3));
+    const reals = nearest.map((one) => one.real).sort((a, b) => a - b);
+    return (
+      nearest.map((one) => one.real <= reals[settings.modes - 1] + 1e-3 * Math.abs(one.real)).lastIndexOf(true) + 1
+    );
+  }
+
   private search(lines: readonly Line[], known: readonly Mode[], accuracy: number): Promise<Mode[]> {
     const { task, layout, shift } = this;
     const { core, monitor, settings } = task;
@@ -187,17 +221,20 @@ class EigenProblem implements GridProblem<EigenTrial> {
       if (!system.factor())
         throw new GaveUp("The operator is singular for every eigenvalue tried. Check the conditions.");
       const first = known.map(({ sheets }) => sheets.map((sheet, u) => moved(core, sheet, splines[u]).data));
+      const apply: LinearMap = (x, out) => {
+        weights.evaluate(x, out);
+        core.kernels.setScaled(size, -1, out.address, out.address);
+        system.solveAlone(out, 0.1 * accuracy);
+      };
+      if (known.length > 0) this.reach ??= this.reachOf(size, apply);
+      const count = this.reach ?? settings.modes;
       const pairs = await dominantPairs(core, monitor, {
         size,
-        wanted: settings.modes + (settings.near === undefined ? 0 : 1),
-        width: settings.modes + GUARDS,
+        wanted: count + (settings.near === undefined ? 0 : 1),
+        width: count + GUARDS,
         accuracy,
         start: first.map(joined),
-        apply(x, out) {
-          weights.evaluate(x, out);
-          core.kernels.setScaled(size, -1, out.address, out.address);
-          system.solveAlone(out, 0.1 * accuracy);
-        },
+        apply,
       });
       const modes = pairs.map(({ real, imag, vector }: RitzPair) => {
         const square = real * real + imag * imag;
@@ -228,6 +265,11 @@ export function solveEigenproblem(task: Task, layout: Layout, gauge: Gauge, star
       "Make the eigenvalue one of the constants, with a normalisation and a guess.",
     );
   }
+  if (layout.spare.length > 0)
+    throw unsupported(
+      "an eigenproblem with a condition at a point or on an integral",
+      "Remove it: modes need no normalisation.",
+    );
   let lines = start;
   while (pointCount(lines) < 12 * (task.settings.modes + GUARDS))
     lines = lines.map((line) => ({ ...line, cells: line.cells.flatMap(halves) }));

@@ -22,7 +22,9 @@ export interface Roughness {
 const POWER = 5;
 const ERASED_POWER = 12;
 /** Coefficients below this, relative to the function, are rounding. */
-const ROUNDING = 2e-15;
+const ROUNDING = 1e-14;
+/** The smallest error that the coefficients can tell from rounding. */
+export const LEAST_TARGET = 10 * ROUNDING;
 
 export function worstOf(all: readonly Roughness[]): number {
   return Math.max(0, ...all.map(({ errors }) => errors.reduce((a, b) => Math.max(a, b), 0)));

@@ -85,7 +85,7 @@ function refinedLine(line: Line, { errors, decays }: Roughness, threshold: numbe
 }
 
 /** Lines that need no change stay the same objects. Errors far below the worst may be its echo, and wait. */
-export function refined(lines: readonly Line[], roughness: readonly Roughness[], target: number): Line[] {
-  const threshold = Math.max(target, 1e-3 * worstOf(roughness));
+export function refined(lines: readonly Line[], roughness: readonly Roughness[], target: number, echo = 1e-3): Line[] {
+  const threshold = Math.max(target, echo * worstOf(roughness));
   return lines.map((line, a) => refinedLine(line, roughness[a], threshold, target));
 }

@@ -1,6 +1,6 @@
 // How many conditions each unknown takes along each axis, and which condition belongs to which unknown.
 import { OndeletteError } from "../../errors";
-import { partialIn } from "../../language/calculus";
+import { isSmoothIn, partialIn } from "../../language/calculus";
 import { dependsOn, type Expr, type Field, leavesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { brief, plural } from "../../language/source";
@@ -115,6 +115,7 @@ export function withDefinitionsUsed(model: Model, faces: Faces): Model {
     const field = localField(model, u);
     const names = ({ residual }: Statement): Field[] => fieldsOf(residual).filter(({ unknown }) => unknown === u);
     const defines = (equation: Statement): boolean =>
+      axes.every(({ variable }) => isSmoothIn(equation.residual, variable)) &&
       names(equation).length === 1 &&
       names(equation)[0] === field &&
       partialIn(graph, field)(equation.residual).kind === "literal" &&

@@ -33,8 +33,9 @@ function checkSpare(
 ): Outcome {
   const { graph } = model;
   const reader = readerOf(outcome.expansion);
-  const isEvaluable = !(outcome.expansion as TensorExpansion).outside;
-  for (const { residual, text } of isEvaluable ? spare : []) {
+  for (const { residual, text } of spare) {
+    if (settings.times)
+      throw unsupported(`the option times together with the redundant condition "${brief(text)}"`, "Leave one out.");
     const anywhere = rewriter(graph, (node) =>
       node.kind === "field" ? graph.field(node.unknown, node.orders, localField(model, 0).at) : undefined,
     );

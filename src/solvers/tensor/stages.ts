@@ -5,7 +5,8 @@ import type { Vector } from "../../core/core";
 import { eigensystem } from "../../core/eigen";
 import { invert } from "./axis-modes";
 import { Frontal } from "./frontal";
-import type { Network, Slab } from "./network";
+import type { Slab } from "./grid";
+import type { Network } from "./network";
 import type { Channel } from "./nodes";
 import { meanOf, type Preconditioner, type Term } from "./terms";
 

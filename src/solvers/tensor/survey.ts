@@ -17,6 +17,7 @@ import { type Expr, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { termSizes } from "../../language/terms";
 import type { Model } from "../../model/model";
+import { switchesOf } from "../line/breaks";
 import { evenly, type Lattice, largest, type Sampler } from "./sampler";
 
 export interface Survey {
@@ -31,7 +32,8 @@ export interface Survey {
 const SCAN = 256;
 const NODES = 12;
 const MOST_CELLS = 700;
-const MOST_LANDMARKS = 12;
+/** Lines through landmarks, along each other axis, by the number of variables. */
+const MOST_LANDMARKS = [0, 0, 64, 12, 4];
 
 /** The largest parts of the expressions that hold no unknown and depend on the variables of the domain alone. */
 function dataIn(roots: readonly Expr[], count: number): Expr[] {
@@ -43,13 +45,12 @@ function dataIn(roots: readonly Expr[], count: number): Expr[] {
 
 /** Where the first list changes sign, data may jump or have a kink. Where the second does, they may have a peak or a front. */
 function switchesIn(graph: Graph, data: readonly Expr[]): [Expr[], Expr[]] {
-  const [kinks, centres]: Expr[][] = [[], []];
-  for (const node of nodesOf(data, ({ kind }) => kind === "call")) {
+  const nodes = nodesOf(data, ({ kind }) => kind === "call");
+  const [kinks, centres]: Expr[][] = [switchesOf(graph, nodes), []];
+  for (const node of nodes) {
     if (node.kind !== "call") continue;
     const [a, b] = node.args;
-    if (["less", "lessEqual", "min", "max"].includes(node.name)) kinks.push(graph.sub(a, b));
-    else if (["abs", "sign", "sqrt", "cbrt", "log"].includes(node.name)) kinks.push(a);
-    else if (node.name === "floor") kinks.push(graph.call("sin", graph.scale(Math.PI, a)));
+    if (["sqrt", "cbrt", "log"].includes(node.name)) kinks.push(a);
     else if (node.name === "pow") (b.kind === "literal" && Number.isInteger(b.value) ? centres : kinks).push(a);
     else if (["tanh", "cosh", "erf", "erfc", "atan", "exp"].includes(node.name) || (node.name === "mul" && a === b))
       centres.push(a);
@@ -67,14 +68,21 @@ class Surveyor {
   ) {
     this.landmarks = model.axes.map(() => []);
     const own = centres.filter(({ free }) => free.length === 1);
-    this.landmarks = model.axes.map((_, a) => this.roots(own, a).flat());
+    const moving = centres.filter(({ free }) => free.length > 1);
+    this.landmarks = model.axes.map(({ start, end }, a) => [
+      ...this.roots(own, a).flat(),
+      // A feature that moves must be seen where it sets out.
+      ...(moving.some(({ free }) => free.includes(a)) ? [start + 1e-6 * (end - start)] : []),
+    ]);
+    if (model.axes.length > 2)
+      this.landmarks = this.landmarks.map((marks, a) => [...marks, ...this.roots(moving, a).flat()]);
   }
 
   /** The lines along an axis, through the given points of it. */
   private lines(roots: readonly Expr[], axis: number, along: Positions): Lattice {
     const others = this.model.axes.flatMap((one, a) => {
       if (a === axis || !roots.some(({ free }) => free.includes(a))) return [];
-      const marks = [...new Set(this.landmarks[a])].slice(0, this.model.axes.length > 2 ? 3 : MOST_LANDMARKS);
+      const marks = [...new Set(this.landmarks[a])].slice(0, MOST_LANDMARKS[this.model.axes.length] ?? 1);
       return [[a, plainPositions([...evenly(one, 3).anchor, ...marks])] as const];
     });
     return new Map([...others, [axis, along]]);

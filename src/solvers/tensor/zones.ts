@@ -20,7 +20,7 @@ export interface Zone {
 
 /** Errors are measured beyond this share of each side's length. */
 const MARGIN = 0.05;
-/** In two variables, a solution that only lacks a slope is held to this error inside its zone too. */
+/** For one second-order equation in two variables, a solution that only lacks a slope is held to this error inside its zone too. */
 const CONTINUOUS_ERROR = 3e-7;
 
 /** How far each point is from a place, in margins. */
@@ -39,13 +39,15 @@ export function findZones(
   const conditions = faces.across.flat().filter(({ side }) => side !== undefined);
   const placeOf = ({ axis, side }: FaceCondition): number => (side ? axes[axis].end : axes[axis].start);
   const onFace = ({ axis, side }: FaceCondition): [number, Positions] => [axis, atEnd(axes[axis], side ?? 0)];
+  const derivatives = fieldsOf(model.equations[0].residual).flatMap(({ orders }) => orders);
+  const isSimple = axes.length === 2 && model.unknowns.length === 1 && Math.max(...derivatives) <= 2;
   const zones = new Map<string, Zone>();
   const add = (spots: [number, number][], jumps: boolean, what: string): void => {
     const places = axes.map((_, a) => spots.find(([axis]) => axis === a)?.[1]);
     const where = places
       .flatMap((place, a) => (place === undefined ? [] : `${axes[a].name} = ${shown(coordinateOf(place, 0))}`))
       .join(", ");
-    const floor = jumps || axes.length > 2 || model.unknowns.length > 1 ? 0 : Math.min(1, tol / CONTINUOUS_ERROR);
+    const floor = jumps || !isSimple ? 0 : Math.min(1, tol / CONTINUOUS_ERROR);
     const note = `${what} at ${where}, so ${jumps ? "the solution" : "its slope"} is discontinuous there. The error is measured outside 5% of each side's length from that place.`;
     if (floor < (zones.get(where)?.floor ?? 2)) zones.set(where, { places, floor, note });
   };

@@ -41,9 +41,9 @@ test("a round drum has the squares of the zeros of Bessel functions", async () =
   expectClose(eigenvalues.map(Math.sqrt), [2.404825557695773, 3.831705970207512, 3.831705970207512]);
 });
 
-test("drift around a periodic direction gives complex pairs", async () => {
-  const drifting = { equations: ["-u_xx - u_yy + 3*u_x = lambda*u"], periodic: ["x"] };
+test("strong drift around a periodic direction gives complex pairs, which are low though far away", async () => {
+  const drifting = { equations: ["-u_xx - u_yy + 30*u_x = lambda*u"], periodic: ["x"] };
   const solution = await solve(membrane(FIXED, drifting), { modes: 4 });
   expectClose(solution.eigenvalues, [1, 4, 5, 5], Math.PI ** 2);
-  expectClose(solution.eigenvaluesImag, [0, 0, 6, -6], Math.PI);
+  expectClose(solution.eigenvaluesImag, [0, 0, 60, -60], Math.PI);
 });
