@@ -74,8 +74,19 @@ export function rowWriter(
     } else {
       const gaps = beyond.data;
       for (let c = 0; c < cells; c++) gaps[c] = Math.max(x, edges[0]) - edges[from + c + 1];
-      const { integralRow } = core.kernels;
+      const [last, { integralRow }] = [cells - 1, core.kernels];
+      // Just inside a cell the gap has lost the digits of the distance from its left edge, whose power is then restored.
+      const [reach, width] = [x - edges[from + last], widths.data[from + last]];
+      const close = reach > 0 && reach < width / 2;
+      if (close) gaps[last] = Math.max(gaps[last], width * (Number.EPSILON - 1));
       integralRow(cells, terms, order, widths.at(from), beyond.address, identity.address, work.address, row.address);
+      if (close)
+        core.kernels.setScaled(
+          terms,
+          (reach / (gaps[last] + width)) ** order,
+          row.at(last * terms),
+          row.at(last * terms),
+        );
     }
     return cells * terms;
   };

@@ -55,17 +55,15 @@ export function steppingMisfit(model: Model, more?: (box: Box) => string | undef
 
 function ruleFor(box: Box, settings: Settings, defaults: readonly RuleName[]): RuleName {
   const all = box.orders.map((_, unknown) => timeOrders(box, unknown)).filter(({ length }) => length > 1);
-  const solvesAtStart = (name: RuleName): boolean => TIME_RULES[name].levels(1)[0] === 0;
-  const suits = (name: RuleName): boolean =>
-    all.every((orders) => (TIME_RULES[name] as TimeRule).takes(orders)) &&
-    !(settings.integration === "projected" && solvesAtStart(name));
+
+  const suits = (name: RuleName): boolean => all.every((orders) => (TIME_RULES[name] as TimeRule).takes(orders));
   const name = settings.stepping ?? defaults.find(suits) ?? "midpoint";
   const names = Object.keys(TIME_RULES) as RuleName[];
   if (!suits(name))
     throw badOption(
-      `The rule ${name} does not suit these orders in time, or this integration. Use one of ${names.filter(suits).join(", ")}.`,
+      `The rule ${name} does not suit this problem's orders in time. Use one of ${names.filter(suits).join(", ")}.`,
     );
-  if (settings.firstStep && !solvesAtStart(name))
+  if (settings.firstStep && TIME_RULES[name].levels(1)[0] > 0)
     throw badOption(`The rule ${name} does not differentiate the initial data. Remove firstStep.`);
   return name;
 }
@@ -87,14 +85,10 @@ export function composed(recipe: Recipe): Scheme {
     const trial = recipe.trial(settings, space, !isOnLine(model));
     if (isOnLine(model)) return solveOnLine(task, trial, !recipe.keepsIntegrals);
     const box = boxOf(model) as Box;
+    const style = { ...recipe.style, regularised: settings.integration === "projected" };
     if (model.eigenvalue !== undefined)
-      return solveModes(task, box, { lines: splineLines(trial, { window: recipe.style?.window }), lift: "sampled" });
-    // An operational matrix may be singular, and then values at the points cannot be the state.
-    const inCoefficients = settings.integration === "projected";
-    if (inCoefficients && (settings.lift ?? "exact") !== "exact")
-      throw badOption('Projected integration needs lift: "exact".');
-    const lift = settings.lift ?? (inCoefficients ? "exact" : (recipe.lift ?? "sampled"));
-    const layout = { lines: splineLines(trial, { inCoefficients, ...recipe.style }), lift };
+      return solveModes(task, box, { lines: splineLines(trial, { ...style, inCoefficients: false }), lift: "sampled" });
+    const layout = { lines: splineLines(trial, style), lift: settings.lift ?? recipe.lift ?? "sampled" };
     if (!recipe.stepping || box.time === undefined) return solveSteady(task, box, layout);
     const [name, { start, end }] = [ruleFor(box, settings, recipe.stepping(settings)), model.axes[box.time]];
     const steps = scaled(settings.steps ?? recipe.steps?.(settings) ?? 100, time);

@@ -5,12 +5,17 @@ import type { Reader } from "../bases/reader";
 import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
 import { GaveUp, type Outcome, shown, type Task } from "../solvers/outcome";
+import { boxOf } from "./grid/box";
+import { type Corner, jumpsOf } from "./grid/corners";
 import { largest } from "./parts/matrix";
 import { evenEdges } from "./parts/mesh";
-import { columnsOf, type Engine, type Refinement, type Result } from "./parts/run";
+import { columnsOf, type Engine, type Refinement, type Result, solveByAuto } from "./parts/run";
 
 /** Not powers of two: nested grids can move a jump in the data to the same wrong place, and agree. */
 const [FINER, COARSER] = [2.2, 0.45];
+const REFERENCE_TOL = 1e-7;
+/** The share of each side that is left out around a jump in the conditions. */
+const MARGIN = 0.05;
 /** Up to this many unknowns a finer solve is cheap. */
 const SMALL = 1100;
 /** For each number of variables: points spread along an axis, and points that crowd towards each of its ends. */
@@ -41,61 +46,76 @@ function samplesOf(model: Model, { expansion, spectrum }: Result, probes: readon
   ];
 }
 
-/** In the measure of `tol`, relative to the smaller of the two. What is zero to rounding against the rest is left out. */
+/** In the measure of `tol`, relative to the first. What is zero to rounding against the rest is left out. */
 function gap({ settings }: Task, ours: readonly Float64Array[], others: readonly Float64Array[]): number {
   const floor = 1e-11 * largest(ours.map(largest));
   const gaps = ours.map((values, k) => {
     if (!others[k]) return Number.NaN;
     const sizes = [largest(values), largest(others[k])];
     const excess = largest(values.map((value, i) => value - others[k][i])) - settings.atol;
-    return excess <= 0 || largest(sizes) <= floor ? 0 : excess / (Math.min(...sizes) || largest(sizes));
+    return excess <= 0 || largest(sizes) <= floor ? 0 : excess / (sizes[0] || sizes[1]);
   });
   return largest(gaps);
 }
 
-/** Runs a solve that may fail without harm. */
-async function attempt<T>({ core }: Task, work: () => Promise<T>, fatal = "aborted"): Promise<T | undefined> {
+/** Runs a solve that may fail, and returns its error if it does. */
+async function attempt<T>({ core }: Task, work: () => Promise<T>): Promise<T | OndeletteError> {
   try {
     return await core.scopedAsync(work);
   } catch (error) {
-    if (error instanceof OndeletteError && error.code !== "aborted" && error.code !== fatal) return undefined;
+    if (error instanceof OndeletteError && error.code !== "aborted") return error;
     throw error;
   }
 }
 
-/** In one variable the adaptive solver is fast, and finds the jumps and pulses that every fixed grid may miss. */
+/**
+ * In one variable the adaptive solver is fast, and finds the jumps and pulses that every fixed grid may miss. If it
+ * finds that there is no solution, or a family of them, the scheme's result means nothing, and its error is thrown.
+ */
 async function againstAuto(task: Task, result: Result): Promise<number | undefined> {
-  const { model, settings, auto } = task;
-  if (!auto || model.axes.length > 1 || result.spectrum) return undefined;
-  const ours = readerOf(result.expansion);
-  // The scheme's solution picks the branch, but its mesh is of no use.
-  const reader: Reader = { ...ours, edges: () => plainPositions(evenEdges(model.axes[0], 2)) };
-  let estimate: number | undefined;
-  for (const tol of [1e-7, 1e-12]) {
-    const plain = { tol, atol: 0, method: "auto", estimate: true, modes: settings.modes };
-    const solveFrom = (start?: Task["start"]): Promise<Outcome> => auto({ ...task, settings: plain, start });
-    const gapTo = (reference?: Outcome): number => {
-      if (!reference) return Number.POSITIVE_INFINITY;
-      const edges = valuesOf(readerOf(reference.expansion).edges(0));
-      const stride = Math.ceil(edges.length / 200);
-      const middles = Array.from(edges.slice(1), (edge, i) => (edge + edges[i]) / 2).filter((_, i) => i % stride === 0);
-      const probes = probesOf(model, middles);
-      return gap(task, samplesOf(model, result, probes), samplesOf(model, reference, probes)) + reference.errorEstimate;
-    };
-    let found = gapTo(
-      await attempt(task, () => solveFrom(task.start), estimate === undefined ? "ill-posed" : "aborted"),
-    );
-    if (found > 0.01 && estimate === undefined)
-      found = Math.min(found, gapTo(await attempt(task, () => solveFrom({ reader }))));
-    if (Number.isFinite(found)) estimate = found;
-    if (!(found < 100 * tol)) break;
+  const { model } = task;
+  if (model.axes.length > 1 || result.spectrum) return undefined;
+  let failure: OndeletteError | undefined;
+  const gapFrom = async (start: Task["start"], tol: number): Promise<number> => {
+    const found = await attempt(task, () => solveByAuto(task, tol, start));
+    if (found instanceof OndeletteError) failure ??= found;
+    const reference = found instanceof GaveUp ? found.attempt : found;
+    if (!reference || reference instanceof OndeletteError || !(reference.errorEstimate < 1e-3))
+      return Number.POSITIVE_INFINITY;
+    const edges = valuesOf(readerOf(reference.expansion).edges(0));
+    const stride = Math.ceil(edges.length / 200);
+    const middles = Array.from(edges.slice(1), (edge, i) => (edge + edges[i]) / 2).filter((_, i) => i % stride === 0);
+    const probes = probesOf(model, middles);
+    return gap(task, samplesOf(model, reference, probes), samplesOf(model, result, probes)) + reference.errorEstimate;
+  };
+  let { start } = task;
+  let estimate = await gapFrom(start, REFERENCE_TOL);
+  if (!(estimate < 0.01)) {
+    // The scheme may be on another branch. Its solution picks that, but its mesh is of no use.
+    const reader: Reader = { ...readerOf(result.expansion), edges: () => plainPositions(evenEdges(model.axes[0], 2)) };
+    const nearer = await gapFrom({ reader }, REFERENCE_TOL);
+    if (nearer < estimate) [estimate, start] = [nearer, { reader }];
   }
-  return estimate;
+  if (estimate < 30 * REFERENCE_TOL) estimate = Math.min(estimate, await gapFrom(start, 1e-12));
+  if (Number.isFinite(estimate)) return estimate;
+  if (failure?.code === "ill-posed" || failure?.code === "no-convergence") throw failure;
+  return undefined;
 }
 
 /** The error due to space or to time, from the differences between three resolutions and the rate at which they fall. */
-async function byRefinement(task: Task, engine: Engine, result: Result, part: keyof Refinement): Promise<number> {
-  const probes = probesOf(task.model);
+async function byRefinement(
+  task: Task,
+  engine: Engine,
+  result: Result,
+  part: keyof Refinement,
+  jumps: readonly Corner[],
+): Promise<number> {
+  const all = probesOf(task.model);
+  const isNear = (i: number, { axis, at }: Corner[number]): boolean =>
+    Math.abs(all[axis][i] - at) < MARGIN * (task.model.axes[axis].end - task.model.axes[axis].start);
+  const probes = all.map((column) =>
+    column.filter((_, i) => !jumps.some((corner) => corner.every((face) => isNear(i, face)))),
+  );
   const ours = samplesOf(task.model, result, probes);
   const sizes = new Set([result.unknowns]);
   const samplesAt = async (scale: number): Promise<Float64Array[] | undefined> => {
@@ -104,7 +124,7 @@ async function byRefinement(task: Task, engine: Engine, result: Result, part: ke
       iterations: part === "space" && !result.grid?.[1] ? undefined : task.settings.iterations,
     };
     const other = await attempt(task, () => engine({ ...task, settings }, { space: 1, time: 1, [part]: scale }));
-    if (!other || sizes.has(other.unknowns)) return undefined;
+    if (other instanceof OndeletteError || sizes.has(other.unknowns)) return undefined;
     sizes.add(other.unknowns);
     return samplesOf(task.model, other, probes);
   };
@@ -133,13 +153,19 @@ async function byRefinement(task: Task, engine: Engine, result: Result, part: ke
 export async function estimated(task: Task, engine: Engine, parts: readonly (keyof Refinement)[]): Promise<Outcome> {
   const { method, estimate } = task.settings;
   const result = await task.core.scopedAsync(() => engine(task, { space: 1, time: 1 }));
-  if (!estimate) return { ...result, method, errorEstimate: Number.NaN };
+  const box = task.model.axes.length > 1 ? boxOf(task.model) : undefined;
+  const jumps = typeof box === "object" ? jumpsOf(task.core, box) : [];
+  const notes = jumps.map((corner) => {
+    const place = corner.map(({ axis, at }) => `${task.model.axes[axis].name} = ${shown(at)}`).join(", ");
+    return `The conditions disagree at ${place}, so the solution is discontinuous there. The error is estimated outside 5% of each side's length from that place.`;
+  });
+  if (!estimate) return { ...result, method, notes, errorEstimate: Number.NaN };
   let errorEstimate = await againstAuto(task, result);
   if (errorEstimate === undefined) {
     errorEstimate = 8 * Number.EPSILON;
-    for (const part of parts) errorEstimate += await byRefinement(task, engine, result, part);
+    for (const part of parts) errorEstimate += await byRefinement(task, engine, result, part, jumps);
   }
-  const outcome = { ...result, method, errorEstimate };
+  const outcome = { ...result, method, notes, errorEstimate };
   if (errorEstimate < 10) return outcome;
   const cause = Number.isNaN(errorEstimate)
     ? "no other resolution could be solved, so the result cannot be checked"

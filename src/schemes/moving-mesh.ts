@@ -182,6 +182,7 @@ export async function solveByDifferences(
   const [band, pivots, correction] = [core.scratch(size * stride), core.integers(size), core.scratch(size)];
   let [residual, scales, newtonSteps]: [Float64Array, number[], number] = [old, [], 0];
   const system = {
+    slowest: 0.3,
     residual(): void {
       residual = residualOf(y);
     },
@@ -206,7 +207,7 @@ export async function solveByDifferences(
       core.kernels.bandSolve(size, half, half, band.address, stride, pivots.address, correction.address);
       y = combine([1, y], [-1, correction.data]);
       // Far below the error of the differences, which is all that is needed.
-      return 1e-3 * correction.data.reduce((most, value, k) => Math.max(most, Math.abs(value) / scales[k % width]), 0);
+      return 1e-4 * correction.data.reduce((most, value, k) => Math.max(most, Math.abs(value) / scales[k % width]), 0);
     },
   };
 

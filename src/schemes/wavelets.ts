@@ -5,6 +5,7 @@ import type { Core } from "../core/core";
 import type { Model } from "../model/model";
 import type { Settings } from "../options";
 import { composed, type OptionName, type Recipe, steppingMisfit } from "./compose";
+import { type Box, boxOf } from "./grid/box";
 import { multiquadricTrial, quasiInterpolationTrial } from "./multiquadric";
 import { checkDense, divided, fromRows, tabulate } from "./parts/matrix";
 import { badOption, cellCount, edgesFor, evenEdges, fractionsOf, isEven, jacobiFractions, scaled } from "./parts/mesh";
@@ -93,7 +94,7 @@ function wavelet(
   return composed({
     options: [...MESH, "terms", "points", "integration", ...more],
     trial: cellwise(familyOf, defaults),
-    stepping: ({ integration }) => (integration === "block-pulse" ? ["block-pulse"] : ["crank-nicolson", "bdf2", "l1"]),
+    stepping: ({ integration }) => (integration === "block-pulse" ? ["block-pulse"] : ["crank-nicolson", "l1"]),
     ...rest,
   });
 }
@@ -203,6 +204,10 @@ export const WAVELET_SCHEMES: Readonly<Record<string, Scheme>> = {
     lift: "exact",
     style: { inCoefficients: true },
     keepsIntegrals: true,
+    misfit: (model) =>
+      model.axes.length > 1 && (boxOf(model) as Box).nonlocal.length > 0
+        ? "it has several variables, and an integral or a shifted argument"
+        : undefined,
   }),
   "green-cas": greenCas(() => ["block-pulse"]),
   "fast-green-cas": greenCas(() => ["fast-l1"], upToFirstOrder),

@@ -2,8 +2,9 @@
 // the nearest Kronecker sum, which is solved in Schur form (Bartels and Stewart 1972) and is exact for constant coefficients.
 import type { Vector } from "../../core/core";
 import { type SchurForm, schurForm, solveKroneckerSum } from "../../core/eigen";
+import { scatteredVector } from "../../solvers/arnoldi";
 import { finish, gmres } from "../../solvers/krylov";
-import { entryOf, Factors, largest, MOST_DENSE, scatter, zeros } from "../parts/matrix";
+import { entryOf, Factors, largest, MOST_DENSE, zeros } from "../parts/matrix";
 import type { Lattice } from "./lattice";
 
 /** Up to this size a dense factorisation is as fast. */
@@ -110,13 +111,13 @@ export class Jacobian {
     this.floor ??= core.mark();
     core.release(this.floor);
     this.sums = lines.map((_, unknown) => this.nearestSum(unknown));
-    const probe = core.upload(new Float64Array(size).map((_, i) => scatter(i)));
+    const probe = core.upload(scatteredVector(size, 0));
     const doubtful = this.sums.filter(
       (sum) => !(solveKroneckerSum(core, sum.a, sum.b, probe.part(0, count), sum.shift) > 1e-14),
     );
     if (doubtful.length === 0) return true;
     for (const sum of doubtful) sum.shift += 1e-6 * Math.max(largest(sum.a.real.data), largest(sum.b.real.data)) || 1;
-    probe.data.set(probe.data.map((_, i) => scatter(i)));
+    probe.data.set(scatteredVector(size, 0));
     this.solve(probe);
     return Number.isFinite(largest(probe.data));
   }

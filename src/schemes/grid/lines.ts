@@ -41,10 +41,12 @@ export interface SplineStyle {
   /** Stores the result at the points and the ends, with this many in an interpolation; by default, cell by cell. */
   readonly window?: number;
   readonly inCoefficients?: boolean;
+  /** For operational matrices, which may integrate a function to zero: makes that mode very stiff, not infinitely so. */
+  readonly regularised?: boolean;
 }
 
 /** The integrals of a trial space, and the polynomials below its order, reduced by the conditions. */
-export function splineLines(make: TrialMaker, { window, inCoefficients }: SplineStyle = {}): LineMaker {
+export function splineLines(make: TrialMaker, { window, inCoefficients, regularised }: SplineStyle = {}): LineMaker {
   return (core, axis, order, ends) => {
     const trial = make(core, axis, order);
     const { points, size, edges, analysis } = trial;
@@ -80,6 +82,11 @@ export function splineLines(make: TrialMaker, { window, inCoefficients }: Spline
     );
     const unit = (i: number, j: number): number => (i === j ? 1 : 0);
     const values = inCoefficients ? undefined : rows(0, points);
+    if (values && regularised) {
+      const share = 1e-10 * Math.cos((Math.PI * order) / 2) * length ** order;
+      const highest = rows(order, points).entries;
+      core.kernels.addScaled(highest.length, share, highest.address, values.entries.address);
+    }
     const square = tabulate(core, size + free, size + free, (i, j) =>
       i >= size ? conditions[i - size][j] : values ? entryOf(values, i, j) : unit(i, j),
     );

@@ -97,6 +97,8 @@ export async function solveSteady(task: Task, box: Box, layout: Layout): Promise
   const nonlocal = nonlocalTerms(lattice);
   const jacobian = new Jacobian(lattice, lattice.extras.length > 0 ? nonlocal.addTo : undefined);
   let [current, scales]: [Float64Array[], number[]] = [[], []];
+  // Coefficients are those of a high derivative, and integration smooths most of their rounding away.
+  const damping = lines[0][0].inCoefficients ? 1e3 : 1;
   const system: NonlinearSystem = {
     size,
     linear: lattice.linear,
@@ -115,7 +117,7 @@ export async function solveSteady(task: Task, box: Box, layout: Layout): Promise
     solve: (rhs) => jacobian.solve(rhs),
     weigh(correction) {
       const sizes = each(correction).map((values, unknown) => Math.max(largest(values), largest(current[unknown])));
-      scales = sizes.map((value) => Math.max(value, 1e-6 * largest(sizes)) || 1);
+      scales = sizes.map((value) => damping * Math.max(value, 1e-6 * largest(sizes)) || 1);
     },
     norm: (correction) => largest(each(correction).map((values, unknown) => largest(values) / scales[unknown])),
   };

@@ -27,8 +27,7 @@ export class Collocation implements NonlinearSystem {
   readonly linear: boolean;
   /** A place outside the interval at which an unknown was needed. */
   trespass: number | undefined;
-  /** Subtracted from every residual, for a homotopy. */
-  shift: Float64Array | undefined;
+
   private readonly blocks: Block[] = [];
   /** The rows that tie the initial values to the coefficients, where the family fixes them. */
   private readonly ties: { starts: Matrix; offset: number; k: number; index: number }[] = [];
@@ -140,9 +139,7 @@ export class Collocation implements NonlinearSystem {
       const value = applied(this.core, starts, this.x.subarray(offset, offset + starts.cols))[k];
       out.data[this.size - 1 - i] = value - this.x[index];
     });
-    this.shift?.forEach((value, i) => {
-      out.data[i] -= value;
-    });
+
     this.evaluations++;
   }
 

@@ -5,20 +5,18 @@ import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { buildChain } from "../../model/chain/build";
 import type { Chain } from "../../model/chain/chain";
-import type { NewtonVerdict } from "../../solvers/newton";
-import { type Start, shown, type Task } from "../../solvers/outcome";
+
+import { shown, type Task } from "../../solvers/outcome";
 import { entryOf, tabulate } from "../parts/matrix";
-import { evenEdges } from "../parts/mesh";
-import { failureOf, iterate, type Result, type TrialMaker } from "../parts/run";
-import { haarTrial } from "../parts/trial";
+
+import { failureOf, iterate, type Result, solveByAuto, type TrialMaker } from "../parts/run";
+
 import { Collocation } from "./collocation";
 import { isCausal, march } from "./march";
 import { Stages } from "./stages";
 import { guessed, leastChange, solveScalars } from "./start";
 
-/** The cells of the march that starts a global iteration on an initial value problem. */
-const PILOT_CELLS = 2048;
-const LEAST_HOMOTOPY_STEP = 1 / 256;
+const PILOT_TOL = 1e-4;
 
 function checkCounts({ conditions, ties, scalarCount }: Chain): void {
   const needed = scalarCount - ties.length;
@@ -64,51 +62,21 @@ function sizeOf({ size, trials: [{ edges, points }] }: Stages): Pick<Result, "un
   return { unknowns: size, cells: edges.length - 1, grid: [points] };
 }
 
-/** Solves F(x) = (1 - s) F(x0) for s rising from 0 to 1. */
-async function homotopy(task: Task, system: Collocation, x: Vector, out: Vector): Promise<[NewtonVerdict, number]> {
-  system.residual(x, out);
-  const atStart = out.data.slice();
-  let [reached, step, total] = [0, 0.25, 0];
-  for (let tries = 0; reached < 1 && step >= LEAST_HOMOTOPY_STEP && tries < 40; tries++) {
-    const [next, kept] = [Math.min(1, reached + step), x.data.slice()];
-    system.shift = atStart.map((value) => (1 - next) * value);
-    const [verdict, steps] = await iterate(task, system, x);
-    total += steps;
-    if (verdict === "converged") [reached, step] = [next, 2 * step];
-    else {
-      x.data.set(kept);
-      step /= 4;
-    }
-  }
-  system.shift = undefined;
-  return [reached === 1 ? "converged" : "diverged", total];
-}
-
-async function collocated(task: Task, stages: Stages, start: Start | undefined): Promise<Result> {
-  const { core, settings } = task;
+async function collocated(task: Task, stages: Stages): Promise<Result> {
+  const { core, settings, start } = task;
   const { chain, trials } = stages;
   const system = new Collocation(core, stages, settings.linearization === "picard");
   const first = guessed(task, stages, system.linear ? undefined : start);
   const [x, out] = [core.upload(first), core.scratch(stages.size)];
   if (!start && !system.linear) meetConditions(task, stages, system, x, out);
-  const plain = x.data.slice();
   let [verdict, newtonSteps] = await iterate(task, system, x);
   const persistent = !system.linear && settings.iterations === undefined && settings.linearization !== "picard";
-  if (persistent && verdict !== "converged" && (start || !isCausal(chain))) {
-    // At a start of zero, equations such as y y' = 1 are singular, and those with log(y) are not finite.
-    if (verdict !== "diverged") {
-      trials.forEach(({ size }, root) => {
-        const index = stages.powersOf(stages.valueStage(root))[0]?.index;
-        if (index !== undefined) plain[index] += 1;
-        for (let j = 0; j < size; j++) plain[stages.offsets[root] + j] += index === undefined ? 1 : 0.1;
-      });
-    }
-    x.data.set(plain);
-    const [second, steps] = await homotopy(task, system, x, out);
-    [verdict, newtonSteps] = [
-      verdict === "not-finite" && second !== "converged" ? verdict : second,
-      newtonSteps + steps,
-    ];
+  if (persistent && verdict !== "converged" && system.trespass === undefined) {
+    // The adaptive solver has every remedy for a poor start, and if there is no solution it can say why.
+    const pilot = await core.scopedAsync(() => solveByAuto(task, PILOT_TOL, start));
+    x.data.set(guessed(task, stages, { reader: readerOf(pilot.expansion) }));
+    const [second, steps] = await iterate(task, system, x);
+    [verdict, newtonSteps] = [second === "not-finite" ? "diverged" : second, newtonSteps + steps];
   }
   if (verdict === "not-finite" && system.trespass !== undefined) {
     throw new OndeletteError(
@@ -144,18 +112,5 @@ export async function solveOnLine(task: Task, make: TrialMaker, separate: boolea
   );
   const direct =
     marchable && triangular && !stages.trials.some(({ raised }) => raised) && (await marched(task, stages));
-  if (direct) return direct;
-  try {
-    return await collocated(task, stages, task.start);
-  } catch (error) {
-    // Over a long interval no global iteration finds the solution from a constant; a march does.
-    if (!(error instanceof OndeletteError) || !["no-convergence", "ill-posed"].includes(error.code) || !marchable)
-      throw error;
-    const pilot = await marched(
-      task,
-      new Stages(core, chain, (_, axis) => haarTrial(core, evenEdges(axis, PILOT_CELLS))),
-    );
-    if (!pilot) throw error;
-    return collocated(task, stages, { reader: readerOf(pilot.expansion) });
-  }
+  return direct || collocated(task, stages);
 }

@@ -3,6 +3,8 @@ import type { Core, Vector } from "../../core/core";
 import type { CoreFactors, CoreMatrix } from "../../core/kronecker";
 import { OndeletteError } from "../../errors";
 
+import { scatteredVector } from "../../solvers/arnoldi";
+
 export type Matrix = CoreMatrix;
 
 /** A dense system of this size takes seconds, and a gigabyte with the matrices behind it. */
@@ -67,11 +69,6 @@ export function largest(values: ArrayLike<number>): number {
   return most;
 }
 
-/** A fixed sequence in (-1, 1) with no pattern that a grid shares. */
-export function scatter(i: number): number {
-  return (Math.imul(i + 1, Math.imul(i + 7, 0x9e3779b1) >>> 7) >> 4) / 2 ** 27;
-}
-
 /** LU of a matrix whose rows and columns are scaled first, so that neither pivots nor the test depend on units. */
 export class Factors implements CoreFactors {
   readonly entries: Vector;
@@ -106,7 +103,7 @@ export class Factors implements CoreFactors {
     for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) data[i * size + j] *= rowScales[i] * columnScales[j];
     if (core.kernels.luFactor(size, entries.address, size, pivots.address) !== 0) return false;
     return core.scoped(() => {
-      const probe = core.upload(rowScales.map((_, i) => scatter(i)));
+      const probe = core.upload(scatteredVector(size, 0));
       core.kernels.luSolve(size, entries.address, size, pivots.address, probe.address);
       return core.kernels.maxAbs(size, probe.address) < SINGULAR / 10;
     });

@@ -137,6 +137,8 @@ export function failureOf(verdict: NewtonVerdict, { settings }: Task, linear: bo
 
 /** The equations of one time step. */
 export interface StepSystem {
+  /** The slowest contraction that is put up with, in place of a new matrix. */
+  readonly slowest?: number;
   residual(): void;
   factor(): boolean;
   /** Applies the correction for the last residual, and returns its relative size. */
@@ -157,8 +159,15 @@ export function settle(system: StepSystem, stale: boolean, count: number | undef
     const contraction = size / before;
     if (step === count || size * (step > 1 ? Math.min(1, contraction) : 1) <= 1e-13) return true;
     if (size <= 1e-7 && contraction > 0.5) return true;
-    renew = !constant && size > 1e-9 && contraction > 0.05;
+    renew = !constant && size > 1e-9 && contraction > (system.slowest ?? 0.05);
     before = size;
   }
   return false;
+}
+
+/** The same problem by the adaptive solver. */
+export function solveByAuto(task: Task, tol: number, start: Task["start"]): Promise<Outcome> {
+  if (!task.auto) throw new OndeletteError("unsupported", "The adaptive solver is not at hand.");
+  const settings = { tol, atol: task.settings.atol, method: "auto", estimate: true, modes: task.settings.modes };
+  return task.auto({ ...task, settings, start });
 }
