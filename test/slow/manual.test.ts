@@ -1,6 +1,15 @@
 // Runs the code of the README and the manual against the built package, each page in an empty folder of its own.
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import ts from "typescript";
@@ -8,7 +17,12 @@ import { afterAll, describe, expect, test } from "vitest";
 import { parseProblem, solve } from "../../src/index";
 
 const ROOT = resolve(import.meta.dirname, "../..");
-const PAGES = ["README.md", ...readdirSync(join(ROOT, "docs")).filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)];
+const PAGES = [
+  "README.md",
+  ...readdirSync(join(ROOT, "docs"))
+    .filter((name) => name.endsWith(".md"))
+    .map((name) => `docs/${name}`),
+];
 /** Their blocks build on each other, and have tests of their own that also check the results. */
 const TESTED_APART = ["docs/backend.md", "docs/core-wasm.md"];
 
@@ -16,7 +30,8 @@ const scratch = mkdtempSync(join(tmpdir(), "ondelette-manual-"));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
 const textOf = (page) => readFileSync(join(ROOT, page), "utf8");
-const blocksOf = (page, languages) => Array.from(textOf(page).matchAll(new RegExp(`^\`\`\`(?:${languages})\n(.*?)^\`\`\``, "gms")), ([, code]) => code);
+const blocksOf = (page, languages) =>
+  Array.from(textOf(page).matchAll(new RegExp(`^\`\`\`(?:${languages})\n(.*?)^\`\`\``, "gms")), ([, code]) => code);
 
 function folderFor(page) {
   const folder = join(scratch, page.replaceAll("/", "-"));
@@ -35,14 +50,21 @@ function commandsOf(page) {
 
 describe.each(PAGES)("%s", (page) => {
   test("links only to files that exist", () => {
-    const targets = Array.from(textOf(page).matchAll(/\]\((?!https?:|#)([^)#\s]+\.\w+)(?:#[^)]*)?\)/g), ([, target]) => target);
+    const targets = Array.from(
+      textOf(page).matchAll(/\]\((?!https?:|#)([^)#\s]+\.\w+)(?:#[^)]*)?\)/g),
+      ([, target]) => target,
+    );
     expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
   });
 
   test.each(TESTED_APART.includes(page) ? [] : blocksOf(page, "js|ts"))("runs program %#", (code) => {
-    const { outputText } = ts.transpileModule(code, { compilerOptions: { module: "esnext", target: "esnext" } as never });
+    const { outputText } = ts.transpileModule(code, {
+      compilerOptions: { module: "esnext", target: "esnext" } as never,
+    });
     writeFileSync(join(folderFor(page), "program.mjs"), outputText);
-    expect(() => execFileSync(process.execPath, ["program.mjs"], { cwd: folderFor(page), stdio: "pipe" })).not.toThrow();
+    expect(() =>
+      execFileSync(process.execPath, ["program.mjs"], { cwd: folderFor(page), stdio: "pipe" }),
+    ).not.toThrow();
   });
 
   test.each(commandsOf(page))("runs ondelette %s", (command) => {

@@ -10,7 +10,7 @@ import { notFiniteError } from "../faults";
 import type { Iterate } from "../iterate";
 import type { Plan } from "../plan";
 import { Grid, type Seed } from "./grid";
-import { Indicator } from "./indicator";
+import { type Indication, Indicator } from "./indicator";
 import { Refiner } from "./refiner";
 import { BoundarySystem, isLocalProblem } from "./system";
 
@@ -30,8 +30,10 @@ export interface Variant {
 
 export interface Found {
   readonly iterate: Iterate;
-  /** See `BoundarySystem.response`. */
-  readonly response: Iterate;
+  /** Against the target of the solve that found it. */
+  readonly indication: Indication;
+  /** See `BoundarySystem.response`. Left out where the iterate is unresolved, or the problem is known to be regular. */
+  readonly response: Iterate | undefined;
   /** Whether it solves only a neighbouring problem, or was iterated only to a loose tolerance. */
   readonly rough: boolean;
 }
@@ -51,6 +53,8 @@ export interface Goal {
   readonly p: number;
   readonly mostCells?: number;
   readonly iterations?: number;
+  /** Wants the response even of an iterate that is unresolved. */
+  readonly respond?: boolean;
 }
 
 export function seedOf(iterate: Iterate): Seed {
@@ -88,7 +92,7 @@ export class Adapter {
   }
 
   /** The unknown that responds most, and by how many times the forcing alone would have moved it. */
-  strongest({ response }: Found): { stage: number; gain: number } {
+  strongest(response: Iterate): { stage: number; gain: number } {
     const gains = this.plan.chain.derivatives.map(([{ which }], root) => ({
       stage: which,
       gain: response.magnitudes[which] / (this.sizes?.[root] ?? 1),
@@ -119,7 +123,7 @@ export class Adapter {
     variant: Variant,
     cells: readonly Cell[],
     seed: Seed,
-    { target, p, iterations = 40 }: Goal,
+    { target, p, iterations = 40, respond }: Goal,
   ): Promise<Found | Failure> {
     const { plan } = this;
     const { core, monitor } = plan.task;
@@ -128,7 +132,7 @@ export class Adapter {
       const grid = new Grid(plan, cells, p);
       const system = new BoundarySystem(grid, variant.equations, variant.linear, variant.supplied);
       const x = core.vector(grid.size);
-      grid.sow(seed, x, system.equations.inputs);
+      if (!variant.linear) grid.sow(seed, x, system.equations.inputs);
       this.supplyOlder(variant, system);
       system.tolerance = Math.max(1e-3 * target, 1e-15);
       system.hint = variant.linear ? this.hint : undefined;
@@ -143,7 +147,9 @@ export class Adapter {
       const iterate = system.iterateOf(x);
       this.hint = iterate.magnitudes;
       this.sizes ??= plan.chain.starts.map(({ derivatives }) => iterate.magnitudes[derivatives[0].which] || 1);
-      return { iterate, response: system.response(this.sizes), rough: variant !== this.own };
+      const [indication, rough] = [this.indicator.measure(iterate, target), variant !== this.own];
+      const inDoubt = !rough && (respond || indication.worst <= 1) && !system.obeysMaximumPrinciple();
+      return { iterate, indication, rough, response: inDoubt ? system.response(this.sizes) : undefined };
     });
   }
 
@@ -163,7 +169,7 @@ export class Adapter {
         continue;
       }
       last = result;
-      const indication = this.indicator.measure(last.iterate, target);
+      const { indication } = last;
       if (indication.worst * target <= enough) return last;
       const cell = this.refiner.hopeless(cells, indication);
       if (cell || !Number.isFinite(indication.worst)) return { cause: "unresolved", last, cell };

@@ -117,13 +117,13 @@ export class Grid {
   sow(seed: Seed, x: Vector, values: Vector): void {
     const { stages, scalarCount } = this.plan.chain;
     const { cells, count, p } = this;
-    const finite = (found: Float64Array): Float64Array => found.map((value) => (Number.isFinite(value) ? value : 0));
     for (let index = 0; index < scalarCount; index++) x.data[this.firstScalar + index] = seed.scalar(index);
     let integrated = 0;
     stages.forEach(({ parent, root }, s) => {
       const state = this.matrices.stateOf[s];
       const found = parent < 0 ? seed.stage(s, this.nodes) : state >= 0 ? seed.stage(s, this.edges) : undefined;
-      if (found) x.data.set(finite(found), parent < 0 ? root * count : this.stateAt(state, 0));
+      const [all, first] = [x.data, parent < 0 ? root * count : this.stateAt(state, 0)];
+      for (let k = 0; found && k < found.length; k++) all[first + k] = Number.isFinite(found[k]) ? found[k] : 0;
       if (found || state < 0) return;
       for (; integrated < s; integrated++) this.integrateStage(integrated, x, values);
       const edges = x.data.subarray(this.stateAt(state, 0));

@@ -57,9 +57,13 @@ function failureError(plan: Plan, { cause, last, cell }: Failure): OndeletteErro
       );
 }
 
-/** How far the responses of two solves differ, relative to their size. */
-function responseGap({ gauge }: Plan, coarse: Found, fine: Found, stage: number): number {
-  return largestGap(coarse.response, fine.response, stage, 1e-9 * gauge.span) / fine.response.magnitudes[stage];
+/** At a singular problem the response is the reciprocal of rounding or discretisation error, and never repeats. */
+function looksSingular(adapter: Adapter, { response: coarse }: Found, { response: fine }: Found): boolean {
+  if (!coarse || !fine) return false;
+  const { stage, gain } = adapter.strongest(fine);
+  if (gain < 100) return false;
+  const gap = largestGap(coarse, fine, stage, 1e-9 * adapter.plan.gauge.span) / fine.magnitudes[stage];
+  return !(gap <= (gain < 1e11 ? 0.1 : 1e-4));
 }
 
 class Certifier {
@@ -87,13 +91,11 @@ class Certifier {
         this.p,
       );
       const fine = this.expect(
-        await this.adapter.solveOn(own, cells, seedOf(coarse.iterate), { ...this.goal, p: this.p + 4 }),
+        await this.adapter.solveOn(own, cells, seedOf(coarse.iterate), { ...this.goal, p: this.p + 4, respond: true }),
         coarse,
       );
-      const { stage, gain } = this.adapter.strongest(fine);
       const estimate = difference(plan, coarse.iterate, fine.iterate);
-      // At a singular problem the response is the reciprocal of rounding or discretisation error, and never repeats.
-      const doubtful = !(gain < 100) && !(responseGap(plan, coarse, fine, stage) <= (gain < 1e11 ? 0.1 : 1e-4));
+      const doubtful = looksSingular(this.adapter, coarse, fine);
       if (doubtful && (++doubts > 2 || !this.adapter.fits(2 * cells.length, this.p + 4))) throw singularError(plan);
       if (!doubtful && estimate <= tol) return { iterate: fine.iterate, estimate, method: "boundary" };
       if (!doubtful) {
@@ -121,7 +123,10 @@ class Certifier {
   }
 
   private async solveOn(cells: readonly Cell[], from: Found): Promise<Found> {
-    return this.expect(await this.adapter.solveOn(this.adapter.own, cells, seedOf(from.iterate), this.goal), from);
+    return this.expect(
+      await this.adapter.solveOn(this.adapter.own, cells, seedOf(from.iterate), { ...this.goal, respond: true }),
+      from,
+    );
   }
 
   private async resolve(found: Found): Promise<Found> {
@@ -142,10 +147,11 @@ class Certifier {
     let found = start;
     for (let round = 0; round < 12; round++) {
       const { response } = found;
+      if (!response) break;
       const indication = indicator.measure(
         { ...response, noise: response.noise.map(() => 0) },
         target,
-        [adapter.strongest(found).stage],
+        [adapter.strongest(response).stage],
         0,
       );
       const cells = refiner.refined(response.cells, indication, target, this.p);

@@ -3,6 +3,7 @@ import type { Positions } from "../../../bases/mesh";
 import { samplePiecewise } from "../../../bases/piecewise";
 import type { Reader } from "../../../bases/reader";
 import type { Vector } from "../../../core/core";
+import { isLiteral } from "../../../language/expression";
 import { hasMemory } from "../../../model/chain/chain";
 import { nowhere } from "../../evaluation/points";
 import type { Context } from "../../evaluation/program";
@@ -169,6 +170,28 @@ export class BoundarySystem implements NonlinearSystem, Reader {
     });
     const scalars = [...x.data.subarray(grid.firstScalar)];
     return { cells: grid.cells, terms: grid.p + 1, coefficients, scalars, magnitudes, noise: this.rounding };
+  }
+
+  /**
+   * Whether the linearised problem is a y'' + b y' + c y with a and c of opposite signs and y given at both ends.
+   * The maximum principle then rules out a singular problem, and no response is needed to do so.
+   */
+  obeysMaximumPrinciple(): boolean {
+    const { stages, scalarCount, axis } = this.grid.plan.chain;
+    const [{ stageTerms, remote }, stated] = [this.equations.equations, this.conditions.equations];
+    if (stages.length !== 3 || stages[2].depth !== 2 || scalarCount !== 2 || remote.length > 0) return false;
+    const [end] = stated.remoteNodes;
+    const givenAtStart = stated.scalarTerms.length === 1 && stated.scalarTerms[0].of === stages[2].initial;
+    const givenAtEnd =
+      stated.remoteTerms.length === 1 &&
+      end.kind === "field" &&
+      end.unknown === 2 &&
+      end.orders[0] === 0 &&
+      isLiteral(end.at[0], axis.end);
+    const [a, c] = [0, 2].map((stage) => stageTerms.find(({ of }) => of === stage));
+    if (!givenAtStart || !givenAtEnd || !a || !c) return false;
+    const [leading, reaction] = [this.equations.output(a.row), this.equations.output(c.row)];
+    return leading.every((value, k) => value * leading[0] > 0 && value * reaction[k] < 0);
   }
 
   /** The linearised problem's answer to adding a smooth function, with no symmetry, to every root. Its size is
