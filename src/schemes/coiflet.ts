@@ -6,7 +6,7 @@ import { partialIn } from "../language/calculus";
 import { type Box, isValueAt, localFields } from "./grid/box";
 import type { LineMaker } from "./grid/lines";
 import { combine, History, levelsFrom, type TimeRule } from "./grid/time-rules";
-import { applied, divided, fromRows, tabulate } from "./parts/matrix";
+import { applied, checkDense, divided, fromRows, tabulate } from "./parts/matrix";
 import { evenEdges } from "./parts/mesh";
 
 /** The scaling function lives on [0, 17]. Its first moment is 7, and its next five about that point vanish. */
@@ -45,6 +45,7 @@ function folded(last: number, weightOf: (sample: number) => number): Float64Arra
 
 export function coifletLines(cells: number): LineMaker {
   return (core, axis) => {
+    checkDense(cells);
     const nodes = evenEdges(axis, cells);
     return {
       points: nodes.slice(1, -1),

@@ -3,7 +3,7 @@ import { fixed, hypotenuse, stableSpan } from "../bases/exact-span";
 import { gaussRule, legendreValues, modalMatrix } from "../bases/legendre";
 import type { Core } from "../core/core";
 import type { Axis } from "../model/model";
-import { divided, entryOf, fromRows, type Matrix, product, tabulate, transposed } from "./parts/matrix";
+import { checkDense, divided, entryOf, fromRows, type Matrix, product, tabulate, transposed } from "./parts/matrix";
 import { badOption, evenEdges, fractionsOf, spread } from "./parts/mesh";
 import { cellAnalysis, spanningTrial, type Trial } from "./parts/trial";
 
@@ -69,6 +69,7 @@ const TERMS = 10;
 export function quasiInterpolationTrial(core: Core, axis: Axis, cells: number, shape: number): Trial {
   if (cells % 2 === 1 || cells < 6)
     throw badOption("cells must be even and at least 6 for multiquadric quasi-interpolation.");
+  checkDense(TERMS * cells);
   const [edges, rule, last, coarse] = [evenEdges(axis, cells), gaussRule(TERMS), cells - 2, cells / 2 - 2];
   // Lengths are in cells, from the first inner node.
   const at = spread(

@@ -94,7 +94,11 @@ function wavelet(
   return composed({
     options: [...MESH, "terms", "points", "integration", ...more],
     trial: cellwise(familyOf, defaults),
-    stepping: ({ integration }) => (integration === "block-pulse" ? ["block-pulse"] : ["crank-nicolson", "l1"]),
+    // An operational matrix makes a rough derivative of the initial samples, which Crank-Nicolson would never damp.
+    stepping: ({ integration, firstStep }) =>
+      integration === "block-pulse"
+        ? ["block-pulse"]
+        : [integration === "projected" && !firstStep ? "bdf2" : "crank-nicolson", "l1"],
     ...rest,
   });
 }

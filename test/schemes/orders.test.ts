@@ -20,6 +20,14 @@ const channel = {
   equations: "u_t + u_y = (u_xx + u_yy)/2 + (2*t + 5*(1 + t^2)/2)*S - (1 + t^2)*sin(2*x + y)",
 };
 
+const periodic = {
+  equations: "u_t + u_x = 0",
+  conditions: "u(0, x) = sin(2*pi*x)",
+  periodic: "x",
+  domain: { t: [0, 0.5], x: [0, 1] },
+  exact: { u: "sin(2*pi*(x - t))" },
+};
+
 const cells = (count) => (k) => ({ cells: count * k });
 const steps = (count) => (k) => ({ steps: count * k });
 const both =
@@ -42,6 +50,7 @@ const ROWS = [
     steps(40),
     1,
   ],
+  ["haar", "periodic convection", periodic, {}, cells(32), 2],
   ["haar-l1", "time", fractional(0.4, "x^2", "2"), { cells: 4 }, steps(64), 1.6],
   ["haar-l1", "space", plane, { steps: 50, lift: "sampled" }, cells(8), 2],
   ["legendre", "Gauss points", robin, { terms: 4 }, cells(4), 6],

@@ -19,6 +19,7 @@ describe("a named method", () => {
     [{ method: "haar", level: 3, cells: 8 }, /not both/],
     [{ method: "haar", breaks: [1, 2], cells: [4] }, /breaks must increase from 1 to 2.5/],
     [{ method: "haar", level: 14 }, /^limit/],
+    [{ method: "legendre", cells: 2 ** 21, terms: 100 }, /^limit/],
     [{ method: "sine-cosine", terms: 4 }, /must be odd/],
     [{ method: "polynomial" }, /needs the option family/],
     [{ method: "polynomial", family: [[1], [0, 1], [2, 3]] }, /^ill-posed: Function 3/],

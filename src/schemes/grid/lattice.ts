@@ -12,7 +12,7 @@ import { rewriter, substitute } from "../../language/rewrite";
 import { isLinear } from "../../language/terms";
 import type { Settings } from "../../options";
 import type { Task } from "../../solvers/outcome";
-import { type Matrix, product } from "../parts/matrix";
+import { checkPoints, type Matrix, product } from "../parts/matrix";
 import { badOption } from "../parts/mesh";
 import { dataIn, linearPart, valuesOnGrid } from "../parts/run";
 import type { Box } from "./box";
@@ -113,6 +113,7 @@ export class Lattice {
       );
     this.count = this.shape.reduce((a, b) => a * b, 1);
     this.size = this.count * unknowns.length;
+    checkPoints(this.size);
 
     const lifted = layout.lift === "exact" && time !== undefined ? [time, ...this.axes] : this.axes;
     const lifts = layout.lift === "sampled" ? undefined : unknowns.map((_, u) => new Lift(box, u, lifted));

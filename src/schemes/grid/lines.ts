@@ -6,7 +6,7 @@ import type { Core } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import type { Axis } from "../../model/model";
 import type { Settings } from "../../options";
-import { dividedOrNot, entryOf, type Matrix, product, tabulate, zeros } from "../parts/matrix";
+import { checkDense, dividedOrNot, entryOf, type Matrix, product, tabulate, zeros } from "../parts/matrix";
 import { evenEdges, spread } from "../parts/mesh";
 import type { TrialMaker } from "../parts/run";
 import type { Analysis } from "../parts/trial";
@@ -37,11 +37,13 @@ export function interpolation(core: Core, axis: NodalAxis, at: Float64Array, der
   return matrix;
 }
 
+const TRACE = 1e-6;
+
 export interface SplineStyle {
   /** Stores the result at the points and the ends, with this many in an interpolation; by default, cell by cell. */
   readonly window?: number;
   readonly inCoefficients?: boolean;
-  /** For operational matrices, which may integrate a function to zero: makes that mode very stiff, not infinitely so. */
+  /** For operational matrices, which may integrate a function to zero. */
   readonly regularised?: boolean;
 }
 
@@ -50,6 +52,7 @@ export function splineLines(make: TrialMaker, { window, inCoefficients, regulari
   return (core, axis, order, ends) => {
     const trial = make(core, axis, order);
     const { points, size, edges, analysis } = trial;
+    checkDense(size);
     const [free, top, length] = [Math.ceil(order), order + (trial.raised ?? 0), axis.end - axis.start];
     const width = trial.terms + free;
     const cellwise = window === undefined && trial.terms > 1 && trial.known === "exactly" && Number.isInteger(top);
@@ -82,19 +85,22 @@ export function splineLines(make: TrialMaker, { window, inCoefficients, regulari
     );
     const unit = (i: number, j: number): number => (i === j ? 1 : 0);
     const values = inCoefficients ? undefined : rows(0, points);
-    if (values && regularised) {
-      const share = 1e-10 * Math.cos((Math.PI * order) / 2) * length ** order;
-      const highest = rows(order, points).entries;
-      core.kernels.addScaled(highest.length, share, highest.address, values.entries.address);
-    }
-    const square = tabulate(core, size + free, size + free, (i, j) =>
-      i >= size ? conditions[i - size][j] : values ? entryOf(values, i, j) : unit(i, j),
-    );
-    const basis = dividedOrNot(core, square, tabulate(core, size + free, size, unit));
+    // Where a function of the space vanishes at every point, a trace of its derivative makes that mode very stiff.
+    const basisWith = (trace: number): Matrix | undefined => {
+      const highest = trace === 0 ? undefined : rows(order, points);
+      const share = trace * (Math.round(order) % 4 === 2 ? -1 : 1) * (length / size) ** order;
+      const square = tabulate(core, size + free, size + free, (i, j) => {
+        if (i >= size) return conditions[i - size][j];
+        return values ? entryOf(values, i, j) + (highest ? share * entryOf(highest, i, j) : 0) : unit(i, j);
+      });
+      return dividedOrNot(core, square, tabulate(core, size + free, size, unit));
+    };
+    // That happens with operational matrices, and with periodic splines of odd order on an even number of cells.
+    const basis = basisWith(regularised ? TRACE : 0) ?? (trial.terms === 1 ? basisWith(TRACE) : undefined);
     if (!basis) {
       throw new OndeletteError(
         "no-convergence",
-        `Along ${axis.name}, values at these points and the conditions do not fix a function of the family in double precision. Use fewer terms, Gauss points or, for an odd order, an odd number of cells.`,
+        `Along ${axis.name}, values at these points and the conditions do not fix a function of the family in double precision. Use fewer terms, or Gauss points.`,
       );
     }
     const plate = order === 4 && trial.terms === 1 ? ends.filter((end) => isValueAt(end, 0) || isValueAt(end, 1)) : [];

@@ -14,7 +14,7 @@ import { failureOf, iterate, type Result, solveByAuto, type TrialMaker } from ".
 import { Collocation } from "./collocation";
 import { isCausal, march } from "./march";
 import { Stages } from "./stages";
-import { guessed, leastChange, solveScalars } from "./start";
+import { guessed, leastChange, removeDrift, solveScalars } from "./start";
 
 const PILOT_TOL = 1e-4;
 
@@ -74,7 +74,10 @@ async function collocated(task: Task, stages: Stages): Promise<Result> {
   if (persistent && verdict !== "converged" && system.trespass === undefined) {
     // The adaptive solver has every remedy for a poor start, and if there is no solution it can say why.
     const pilot = await core.scopedAsync(() => solveByAuto(task, PILOT_TOL, start));
-    x.data.set(guessed(task, stages, { reader: readerOf(pilot.expansion) }));
+    const from = { reader: readerOf(pilot.expansion) };
+    const restart = guessed(task, stages, from);
+    removeDrift(task, stages, restart, from);
+    x.data.set(restart);
     const [second, steps] = await iterate(task, system, x);
     [verdict, newtonSteps] = [second === "not-finite" ? "diverged" : second, newtonSteps + steps];
   }

@@ -86,3 +86,18 @@ export function solveScalars({ core }: Task, stages: Stages, x: Float64Array): b
     return false;
   });
 }
+
+/** Integrating samples of a derivative drifts over a long interval. This pulls x back to a solution's own values. */
+export function removeDrift(task: Task, stages: Stages, x: Float64Array, { reader }: Start): void {
+  stages.chain.model.unknowns.forEach((_, root) => {
+    const { points } = stages.trials[root];
+    const wanted = reader.sample(root, [0], [plainPositions(points)]);
+    task.core.scoped(() => {
+      const table = stages.table(stages.valueStage(root), 0, points);
+      const drift = stages.valuesOf(table, x).map((value, i) => value - wanted[i]);
+      leastChange(task, table.matrix, drift).forEach((change, j) => {
+        x[table.offset + j] -= change;
+      });
+    });
+  });
+}

@@ -9,6 +9,7 @@ export type Matrix = CoreMatrix;
 
 /** A dense system of this size takes seconds, and a gigabyte with the matrices behind it. */
 export const MOST_DENSE = 4400;
+const MOST_POINTS = 2 ** 22;
 /** Beyond this condition number, rounding can take every digit. */
 const SINGULAR = 1e15;
 
@@ -18,6 +19,14 @@ export function checkDense(size: number): void {
     "limit",
     `This needs a dense system of ${size} unknowns, and the limit is ${MOST_DENSE}. Lower the resolution, or use auto.`,
   );
+}
+
+export function checkPoints(count: number): void {
+  if (count > MOST_POINTS)
+    throw new OndeletteError(
+      "limit",
+      `This grid has ${count} points, and the limit is ${MOST_POINTS}. Lower the resolution.`,
+    );
 }
 
 export function zeros(core: Core, rows: number, cols: number): Matrix {

@@ -6,7 +6,7 @@ import { symmetricEigensystem } from "../../core/eigen";
 import { OndeletteError } from "../../errors";
 import type { Axis } from "../../model/model";
 import type { Settings } from "../../options";
-import { tabulate } from "./matrix";
+import { checkPoints, tabulate } from "./matrix";
 
 export function badOption(message: string): OndeletteError {
   return new OndeletteError("syntax", message);
@@ -25,6 +25,7 @@ export function cellCount({ level, cells }: Settings, fallback: number): number 
 }
 
 export function evenEdges({ start, end }: Pick<Axis, "start" | "end">, cells: number): Float64Array {
+  checkPoints(cells);
   return new Float64Array(cells + 1).map((_, i) => (i === cells ? end : start + ((end - start) * i) / cells));
 }
 
@@ -49,6 +50,7 @@ export function edgesFor(settings: Settings, axis: Axis, fallback: number, scale
     .forEach((ratio, piece) => {
       const [start, end] = [edges[edges.length - 1], piece === pieces - 1 ? axis.end : breaks[piece + 1]];
       const [count, rate] = [scaled(counts[piece], scale), Math.log(ratio) * counts[piece]];
+      checkPoints(edges.length + count - 1);
       for (let i = 1; i < count; i++)
         edges.push(
           start + (end - start) * (rate === 0 ? i / count : Math.expm1((rate * i) / count) / Math.expm1(rate)),
@@ -69,6 +71,7 @@ export function isEven(edges: Float64Array): boolean {
 /** The points at the given fractions of every cell. */
 export function spread(edges: Float64Array, fractions: Float64Array): Float64Array {
   const count = fractions.length;
+  checkPoints((edges.length - 1) * count);
   return new Float64Array((edges.length - 1) * count).map((_, i) => {
     const c = Math.floor(i / count);
     return edges[c] + (edges[c + 1] - edges[c]) * fractions[i % count];
