@@ -16,7 +16,7 @@ import { transform } from "../../solvers/galerkin/shapes";
 import { guessOf } from "../../solvers/galerkin/steady";
 import { finish, gmres } from "../../solvers/krylov";
 import { Newton, type NonlinearSystem } from "../../solvers/newton";
-import type { Outcome, Task } from "../../solvers/outcome";
+import { GaveUp, type Outcome, type Task } from "../../solvers/outcome";
 import { largest } from "../parts/matrix";
 import { badOption } from "../parts/mesh";
 import { failureOf } from "../parts/run";
@@ -169,11 +169,12 @@ async function errorOf(task: Task, problem: Variational, series: Series): Promis
   let error = Number.NaN;
   for (let tol = 1e-4; auto && tol > 1e-9 && !(error > 1000 * tol); tol /= 100) {
     const start = { reader: readerOf(expansionOf(problem, series)) };
-    const reference = await auto({
-      ...task,
-      start,
-      settings: { tol, atol: 0, method: "auto", estimate: true, modes: 1 },
+    const plain = { tol, atol: 0, method: "auto", estimate: true, modes: 1 };
+    const reference = await auto({ ...task, start, settings: plain }).catch((cause) => {
+      if (cause instanceof GaveUp && !Number.isNaN(error)) return undefined;
+      throw cause;
     });
+    if (!reference) break;
     const reader = readerOf(reference.expansion);
     let [gap, size] = [0, 0];
     for (const [cell, [coefficients]] of series.cells) {
