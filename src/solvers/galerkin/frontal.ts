@@ -78,13 +78,16 @@ export class Frontal {
       last[index] = Math.max(last[index], front.last);
     };
     // With the velocity given round a group of cells its pressure floats, so one mean must wait for the next group.
-    const waiting = new Map<Front, number>();
+    // It is the largest cell's: until then, that cell takes up the group's net flux, which would swamp a tiny one.
+    const waiting = new Map<Front, { index: number; width: number }>();
     for (const front of this.fronts) {
-      if (front.cell) front.indices = freeIn(front.cell);
+      const { cell, children } = front;
+      if (cell) front.indices = freeIn(cell);
       for (const index of front.indices) reach(index, front);
       if (!meanIn) continue;
-      for (const child of front.children) reach(waiting.get(child) as number, front);
-      waiting.set(front, front.cell ? meanIn(front.cell) : (waiting.get(front.children[1]) as number));
+      const means = cell ? [{ index: meanIn(cell), width: Math.min(...region.widths(cell)) }] : children.flatMap((child) => waiting.get(child) ?? []);
+      for (const { index } of means) reach(index, front);
+      waiting.set(front, means.sort((a, b) => b.width - a.width)[0]);
     }
     const top = this.fronts[this.fronts.length - 1];
     const seenIn = new Int32Array(size).fill(-1);
