@@ -52,6 +52,13 @@ it("carries the whole flux over a step", async () => {
   expect(solution.notes.join()).toMatch(/pressure p is unbounded or discontinuous at \(0, 0\)/);
 });
 
+it("keeps its digits in the tiny cells at the four corners of an obstacle", async () => {
+  const patches = [{ y: [0, 1] }, { y: [2, 3] }, { x: [0, 1] }, { x: [2, 3] }];
+  const conditions = ["u = if(abs(x - 1.5) >= 1.5, y*(3 - y), 0) on boundary", "v = 0 on boundary", "p(3, 1.5) = 0"];
+  const solution = await solve({ ...flow(conditions, 0.2, { x: [0, 3], y: [0, 3] }), patches }, { tol: 1e-4 });
+  expect(solution.evaluate("int(u(1.4, s), s, 0, 1)")).toBeCloseTo(2.25, 4);
+});
+
 it("is honest at a corner like r^(2/3) to 1e-8, and at one like r^(1/3)", async () => {
   const harmonic = (conditions, S) => ({
     ...L_SHAPE,

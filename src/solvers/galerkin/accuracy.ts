@@ -170,7 +170,8 @@ export class Accuracy {
   private pressureTail(cell: Box, tails: readonly Indicator[], size: number): Indicator {
     const { region, roles } = this.problem;
     const widths = region.widths(cell);
-    const stress = (0.7 * size * size * this.viscosity) / Math.min(...widths);
+    // A term of degree n has a slope near n^2 at the ends of the cell; the factor is from experiment.
+    const stress = (1.5 * size * size * this.viscosity) / Math.min(...widths);
     const culprits = widths.map(
       (_, a) => roles.velocity.map((f) => tails[f]).sort((x, y) => y.errors[a] - x.errors[a])[0],
     );
