@@ -48,7 +48,7 @@ async function against(
 
 export default async function* (): Rows {
   // First, while the process has used no memory for anything else.
-  const large = await solve(square("y", "u_xx + u_yy = -2*300^2*U", "sin(300*x)*sin(300*y)"), { tol: 1e-8 });
+  const large = await solve(square("y", "u_xx + u_yy = -2*270^2*U", "sin(270*x)*sin(270*y)"), { tol: 1e-8 });
   const megabytes = (process.resourceUsage().maxRSS * 1024) / 1e6;
   checked(large, "y", 1e-8);
   if (large.stats.unknowns < 1e6) throw new Error(`The large problem has only ${large.stats.unknowns} unknowns.`);

@@ -118,6 +118,16 @@ export const EVOLUTION = {
     "u = U on boundary",
   ]),
   "a variable order in time": manufactured(XT, "D(u, t, 0.4 + t/2) - u_xx", "(1 + t^2)*cos(x)", DIRICHLET),
+  "an order that varies in space": given(
+    XT,
+    "D(u, t, 0.3 + 0.5*x) = u_xx + (1/gamma(1.7 - 0.5*x)*t^(0.7 - 0.5*x) + 1 + t)*cos(x)",
+    "(1 + t)*cos(x)",
+    DIRICHLET,
+  ),
+  "a condition that ties the start to the end": given(XT, "u_t = u_xx", "exp(-t)*cos(x)", [
+    "u(x, 0) - u(x, 1) = (1 - 1/e)*cos(x)",
+    ...WALLS,
+  ]),
   "Riemann-Liouville subdiffusion": given(XT, "u_t = DRL(u_xx/pi^2, t, 0.3)", "ml(0.7, 1, -t^0.7)*sin(pi*x)", [
     START,
     ...COLD_ENDS,
@@ -189,6 +199,12 @@ export const EVOLUTION = {
     "v(x, 0) = 0",
     "v = 0 on boundary",
   ]),
+  "unknowns of very different sizes": given(
+    XT,
+    ["u_t = u_xx + 1e-12*(v - 1e12*U)*u", "v_t = v_xx + 1e12*(u - U)"],
+    "exp(-t)*cos(x)",
+    [...DIRICHLET, "v(x, 0) = 1e12*U(x, 0)", "v = 1e12*U on boundary"],
+  ),
   "tiny units": given({ x: [0, 1e-6], t: [0, 1e-3] }, "u_t = 1e-9*u_xx", "1e-20*exp(-1e3*t)*cos(1e6*x)", DIRICHLET),
 };
 
@@ -259,6 +275,12 @@ export const STEADY = {
   ),
   "a logarithm of the unknown": manufactured(XY, "u_xx + u_yy + log(u)", "2 + sin(3*x*y)", WALLS),
   "a steady shock": given({ x: [-1, 1], y: [0, 1] }, "0.02*(u_xx + u_yy) = u*u_x", "-tanh(x/0.04)", WALLS),
+  "unknowns of very different sizes": given(
+    XY,
+    ["u_xx + u_yy = 1e-12*v - U", "v_xx + v_yy = 1e12*(u^2 - U^2)"],
+    "exp(x)*cos(y)",
+    [...WALLS, "v = 1e12*U on boundary"],
+  ),
   "a clamped plate": manufactured(XY, "u_xxxx + 2*u_xxyy + u_yyyy", "(sin(pi*x)*sin(pi*y))^2", [
     "u = 0 on boundary",
     "u_n = 0 on boundary",

@@ -3,7 +3,7 @@ import { type Expr, nodesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { type Faces, facesOf, fieldsOf, sideAt } from "../../model/faces";
 import type { Model, Statement } from "../../model/model";
-import { inPlaceOf } from "../tensor/lower";
+import { fromInitialData } from "../tensor/lower";
 import { orderIn, solvedFor } from "../tensor/orders";
 
 export interface InitialData {
@@ -38,20 +38,11 @@ export function initialData(model: Model, faces: Faces, time: number): InitialDa
 export function marchable(model: Model, faces: Faces, time: number, { values }: InitialData): Model | undefined {
   const { graph, axes } = model;
   const { variable } = axes[time];
-  const fill = rewriter(graph, (node) => {
-    const formula =
-      node.kind === "field" && sideAt(model, time, node.at[time]) === 0 && values[node.unknown][node.orders[time]];
-    if (node.kind !== "field" || !formula) return undefined;
-    return inPlaceOf(
-      model,
-      graph.field(
-        node.unknown,
-        node.orders.map((order, a) => (a === time ? 0 : order)),
-        node.at,
-      ),
-      formula,
-    );
-  });
+  const fill = rewriter(graph, (node) =>
+    node.kind === "field" && sideAt(model, time, node.at[time]) === 0
+      ? fromInitialData(model, time, values, node)
+      : undefined,
+  );
   const isInitial = ({ residual }: Statement): boolean => !residual.free.includes(time);
   const filled = {
     ...model,

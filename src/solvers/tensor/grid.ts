@@ -113,10 +113,7 @@ export class Grid {
     const line = this.lines[layout.space.indexOf(from.axis)];
     if (node.kind === "operator") {
       const { at, dimension } = this.places(node.at, line);
-      const [orders] = layout.sampler.onGrid(
-        [node.order],
-        new Map([...this.lattice(node.order.free), [(dimension ?? from).variable, at]]),
-      );
+      const [orders] = layout.sampler.onGrid([node.order], this.lattice([...node.order.free, ...node.at.free]));
       return { body: node.body, from, to: dimension, weights: () => fractionalWeights(core, line, at, orders) };
     }
     const { graph } = layout.model;

@@ -8,7 +8,7 @@ import { rewriter } from "../../language/rewrite";
 import type { Faces } from "../../model/faces";
 import type { Model } from "../../model/model";
 import { shown } from "../outcome";
-import { inPlaceOf } from "./lower";
+import { fromInitialData } from "./lower";
 import { atEnd, largest, type Sampler } from "./sampler";
 
 /** (re + i im) s^rate k^wave */
@@ -126,17 +126,8 @@ export function checkGrowth(
   if (unknowns.length > MOST_UNKNOWNS) return;
   const atStart = rewriter(graph, (node) => {
     if (node.kind === "call" || !node.hasUnknown) return undefined;
-    const formula = node.kind === "field" && isLocal(node) && initial[node.unknown]?.[node.orders[time]];
-    if (node.kind !== "field" || !formula) return graph.literal(Number.NaN);
-    return inPlaceOf(
-      model,
-      graph.field(
-        node.unknown,
-        node.orders.map((order, a) => (a === time ? 0 : order)),
-        node.at,
-      ),
-      formula,
-    );
+    const formula = node.kind === "field" && isLocal(node) ? fromInitialData(model, time, initial, node) : undefined;
+    return formula ?? graph.literal(Number.NaN);
   });
   const leaves = equations.flatMap(({ residual }, row) =>
     leavesOf([residual])

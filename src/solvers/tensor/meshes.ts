@@ -19,11 +19,14 @@ export function startingLines(
   tol: number,
 ): Line[] {
   const p = (space.length === 1 ? 10 : 8) + (tol < 1e-7 && space.length < 3 ? 2 : tol > 1e-4 ? -2 : 0);
+  // With Gauss points, a first-order condition that ties the two ends together would leave a sawtooth free.
+  const isDirected = (axis: number): boolean =>
+    faces.causal.includes(axis) || (faces.across[axis].length === 1 && faces.across[axis][0].side === undefined);
   return space.map((axis) => ({
     axis,
     cells: cells[axis],
     p: Math.max(p, ...orders.map((own) => own[axis] + 2)),
-    kind: time === undefined && faces.causal.includes(axis) ? "radau" : "gauss",
+    kind: time === undefined && isDirected(axis) ? "radau" : "gauss",
     periodic: faces.periodic[axis],
   }));
 }
@@ -77,7 +80,10 @@ function refinedLine(line: Line, { errors, decays }: Roughness, threshold: numbe
     if (!rough[c]) return cell;
     const inward = errors[cell.offset === 0 ? c + 1 : c - 1];
     const isSingular =
-      touchesAnchor(cell) && decays[c] > SLOW_DECAY && cell.width < length / 3 && errors[c] > 10 * inward;
+      touchesAnchor(cell) &&
+      decays[c] > SLOW_DECAY &&
+      cell.width < length / 3 &&
+      errors[c] > (cell.width < length / 1000 ? 2 : 10) * inward;
     const levels = Math.ceil(Math.log(errors[c] / target) / Math.log(30));
     return isSingular ? graded(cell, Math.min(levels, cell.width < length / 100 ? 4 : 2), 0.25) : halves(cell);
   });

@@ -17,7 +17,7 @@ import { solveEigenproblem } from "./eigen";
 import { Gauge } from "./gauge";
 import { checkGrowth } from "./growth";
 import { layoutOf } from "./layout";
-import { firstOrderIn, localField, lowered, mirrored, unsupported } from "./lower";
+import { firstOrderIn, localField, lowered, mirrored, unsupported, withFixedOrders } from "./lower";
 import { startingLines } from "./meshes";
 import { isFullyGiven, ordersAlong, sortedFaces, withDefinitionsUsed } from "./orders";
 import { largest, Sampler } from "./sampler";
@@ -70,8 +70,10 @@ async function solveForward(task: Task): Promise<Outcome> {
     return { found, gauge: new Gauge(core, model, findZones(sampler, model, faces, found.breaks, settings.tol), time) };
   };
 
+  if (time !== undefined && initial) checkGrowth(sampler, model, faces, time, initial.values);
+  model = withFixedOrders(model, sampler);
+  faces = sortedFaces(model);
   if (time !== undefined && initial) {
-    checkGrowth(sampler, model, faces, time, initial.values);
     const filled = marchable(model, faces, time, initial);
     if (filled) {
       const own = layoutOf(sampler, filled, sortedFaces(filled), time);

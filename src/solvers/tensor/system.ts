@@ -141,7 +141,8 @@ export class GridSystem implements NonlinearSystem {
     const own = this.magnitudes(rhs);
     const known = own.map((value, i) => Math.max(value, this.sizes[i], this.hints[i], this.floors[i]));
     // Until the floors are known, a part that is tiny may be rounding, and must not be magnified.
-    const isKnown = (i: number): boolean => Math.max(this.sizes[i], this.hints[i], this.floors[i]) > 0;
+    const isKnown = (i: number): boolean =>
+      this.scales[i] > 0 && Math.max(this.sizes[i], this.hints[i], this.floors[i]) > 0;
     const scales = known.map((value, i) => (isKnown(i) ? value : Math.max(value, 1e-4 * Math.max(...known))));
     const relative = Math.max(...own.map((value, i) => value && value / scales[i]));
     if (!Number.isFinite(relative)) return false;
