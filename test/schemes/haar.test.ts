@@ -77,6 +77,15 @@ describe("the Haar scheme in one variable", () => {
     expect(marched.evaluate("y(2.4)")).toBeCloseTo(dense.evaluate("y(2.4)"), 11);
   });
 
+  it("does not turn a boundary layer into shooting", async () => {
+    const problem = on("y''/150 = y'", ["y(0) = 1", "y(1) = 0"], { y: "1 - exp(150*(t - 1))" });
+    const [coarse, finer] = [
+      await run(problem, { method: "haar", level: 7 }),
+      await run(problem, { method: "haar", level: 8 }),
+    ];
+    expect(coarse.error / finer.error).toBeCloseTo(4, 0);
+  });
+
   it("reports a pulse that falls between its points", async () => {
     const problem = {
       equations: "y' = 1 + 1000*exp(-((t - 0.3333)/0.0005)^2)",

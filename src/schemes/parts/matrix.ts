@@ -1,6 +1,6 @@
 // Dense matrices on the core's stack, for setting a scheme up. They live until the run's scope ends.
 import type { Core, Vector } from "../../core/core";
-import type { CoreFactors, CoreMatrix } from "../../core/kronecker";
+import type { CoreMatrix } from "../../core/kronecker";
 import { OndeletteError } from "../../errors";
 
 import { scatteredVector } from "../../solvers/arnoldi";
@@ -11,7 +11,8 @@ export type Matrix = CoreMatrix;
 export const MOST_DENSE = 4400;
 const MOST_POINTS = 2 ** 22;
 /** Beyond this condition number, rounding can take every digit. */
-const SINGULAR = 1e15;
+const SINGULAR = 1e14;
+const MOST_GROWTH = 1e5;
 
 export function checkDense(size: number): void {
   if (size <= MOST_DENSE) return;
@@ -79,9 +80,12 @@ export function largest(values: ArrayLike<number>): number {
 }
 
 /** LU of a matrix whose rows and columns are scaled first, so that neither pivots nor the test depend on units. */
-export class Factors implements CoreFactors {
+export class Factors {
   readonly entries: Vector;
-  readonly pivots;
+  private readonly pivots;
+  private readonly reflections: Vector;
+  /** Whether the factors are those of QR. */
+  private reflected = false;
   private readonly rowScales: Float64Array;
   private readonly columnScales: Float64Array;
 
@@ -92,6 +96,7 @@ export class Factors implements CoreFactors {
     checkDense(size);
     this.entries = core.scratch(size * size);
     this.pivots = core.integers(size);
+    this.reflections = core.scratch(size);
     this.rowScales = new Float64Array(size);
     this.columnScales = new Float64Array(size);
   }
@@ -110,24 +115,52 @@ export class Factors implements CoreFactors {
     }
     for (let j = 0; j < size; j++) columnScales[j] = 1 / columnScales[j];
     for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) data[i * size + j] *= rowScales[i] * columnScales[j];
-    if (core.kernels.luFactor(size, entries.address, size, pivots.address) !== 0) return false;
+    const copy = data.slice();
+    const failed = core.kernels.luFactor(size, entries.address, size, pivots.address) !== 0;
+    // Row pivoting eliminates the triangle of an integral operator first. That is shooting, and across a layer its
+    // entries grow without bound (Foster 1994).
+    this.reflected = !(core.kernels.maxAbs(size * size, entries.address) < MOST_GROWTH);
+    if (failed && !this.reflected) return false;
     return core.scoped(() => {
+      if (this.reflected) {
+        entries.data.set(copy);
+        core.kernels.qrFactor(
+          size,
+          size,
+          entries.address,
+          size,
+          this.reflections.address,
+          core.scratch(2 * size).address,
+        );
+      }
       const probe = core.upload(scatteredVector(size, 0));
-      core.kernels.luSolve(size, entries.address, size, pivots.address, probe.address);
-      return core.kernels.maxAbs(size, probe.address) < SINGULAR / 10;
+      this.substitute(probe);
+      return core.kernels.maxAbs(size, probe.address) < SINGULAR;
     });
+  }
+
+  private substitute(rhs: Vector): void {
+    const { core, size, pivots } = this;
+    const [{ kernels }, factors, columns] = [core, this.entries.address, rhs.length / size];
+    if (this.reflected) {
+      core.scoped(() => {
+        const work = core.scratch(size + columns).address;
+        kernels.qrApply(size, size, factors, size, this.reflections.address, true, columns, rhs.address, columns, work);
+        kernels.solveUpper(size, columns, factors, size, 1, false, rhs.address, columns);
+      });
+    } else if (columns === 1) kernels.luSolve(size, factors, size, pivots.address, rhs.address);
+    else kernels.luSolveMany(size, columns, factors, size, pivots.address, rhs.address, columns);
   }
 
   /** Overwrites the right-hand sides, which are the columns of a matrix. */
   solve(rhs: Vector): void {
-    const { core, size, entries, pivots } = this;
-    const [columns, { data }] = [rhs.length / size, rhs];
+    const columns = rhs.length / this.size;
     const scale = (scales: Float64Array): void => {
-      for (let i = 0; i < size; i++) for (let j = 0; j < columns; j++) data[i * columns + j] *= scales[i];
+      const { data } = rhs;
+      for (let i = 0; i < scales.length; i++) for (let j = 0; j < columns; j++) data[i * columns + j] *= scales[i];
     };
     scale(this.rowScales);
-    if (columns === 1) core.kernels.luSolve(size, entries.address, size, pivots.address, rhs.address);
-    else core.kernels.luSolveMany(size, columns, entries.address, size, pivots.address, rhs.address, columns);
+    this.substitute(rhs);
     scale(this.columnScales);
   }
 }
