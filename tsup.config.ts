@@ -1,5 +1,6 @@
+import { rmSync } from "node:fs";
 import { copyFile, readFile, writeFile } from "node:fs/promises";
-import { defineConfig } from "tsup";
+import { defineConfig, type Options } from "tsup";
 
 /** Libraries that are bundled, so that the entry loads from a plain script tag. Their licences ship with it. */
 const BUNDLED = [
@@ -20,28 +21,33 @@ async function writeNotices(): Promise<void> {
   await writeFile("dist/THIRD_PARTY_LICENSES.txt", (await Promise.all(notices)).join("\n\n"));
 }
 
+const SOLVER = { index: "src/index.ts" };
+const OTHERS = { kernels: "src/kernels/index.ts", plot: "src/plot/index.ts", studies: "src/studies/index.ts" };
+
+const library: Options = {
+  format: ["esm", "cjs"],
+  target: "es2022",
+  platform: "neutral",
+  // The solver entry has a budget of 200 kB gzipped.
+  minify: true,
+  esbuildOptions: (options) => {
+    // Each file of smol-toml opens with the same notice; at the end of a bundle it stands once.
+    options.legalComments = "eof";
+    // Node.js prints the line of an uncaught error, which must not be the whole file.
+    options.lineLimit = 1000;
+  },
+};
+
+// The builds run side by side, so none of them may clean the folder.
+rmSync("dist", { recursive: true, force: true });
+
 export default defineConfig([
+  // On its own, because sharing code with the other entries would split it into many files, and slow its start.
+  { ...library, entry: SOLVER },
   {
-    entry: {
-      index: "src/index.ts",
-      kernels: "src/kernels/index.ts",
-      plot: "src/plot/index.ts",
-      studies: "src/studies/index.ts",
-    },
-    format: ["esm", "cjs"],
-    target: "es2022",
-    platform: "neutral",
-    dts: true,
-    // The solver entry has a budget of 200 kB gzipped.
-    minify: true,
-    // The two builds run side by side, and each cleans its own part.
-    clean: ["!cli/**"],
-    esbuildOptions: (options) => {
-      // Each file of smol-toml opens with the same notice; at the end of a bundle it stands once.
-      options.legalComments = "eof";
-      // Node.js prints the line of an uncaught error, which must not be the whole file.
-      options.lineLimit = 1000;
-    },
+    ...library,
+    entry: OTHERS,
+    dts: { entry: { ...SOLVER, ...OTHERS } },
     onSuccess: async () => {
       await Promise.all([copyFile("build/core.wasm", "dist/core.wasm"), writeNotices()]);
     },
@@ -51,6 +57,5 @@ export default defineConfig([
     outDir: "dist/cli",
     format: "esm",
     target: "node20",
-    clean: true,
   },
 ]);

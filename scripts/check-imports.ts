@@ -13,7 +13,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["bases"],
   ["solvers"],
   ["schemes"],
-  ["dispatch"],
+  ["dispatch", "dispatch-further"],
   ["solution", "solve", "verify", "ensemble"],
   ["studies"],
   ["index", "kernels"],
