@@ -1,4 +1,4 @@
-"""Computes the low-pass filters of ondelette/kernels to 100 digits, and writes src/kernels/filter-table.json.
+"""Computes the low-pass filters of ondelette/kernels to 100 digits, and writes src/bases/filter-table.json.
 
 Needs mpmath. The constructions are those of Daubechies, Ten Lectures on Wavelets (1992), chapters 6 and 8.
 Polynomials are lists of coefficients, lowest power first.
@@ -122,5 +122,5 @@ def table():
 
 
 if __name__ == "__main__":
-    target = Path(__file__).parent.parent / "src/kernels/filter-table.json"
+    target = Path(__file__).parent.parent / "src/bases/filter-table.json"
     target.write_text(json.dumps(table()) + "\n")

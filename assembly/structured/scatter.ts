@@ -2,7 +2,15 @@
 import { maxAbs, setScaled } from "../dense/vector";
 import { at, get, getInt, set } from "../memory";
 
-function scatterRow(count: i32, from: usize, to: usize, weights: usize, factor: f64, source: usize, target: usize): void {
+function scatterRow(
+  count: i32,
+  from: usize,
+  to: usize,
+  weights: usize,
+  factor: f64,
+  source: usize,
+  target: usize,
+): void {
   for (let k = 0; k < count; k++) {
     const place = getInt(to, k);
     set(target, place, get(target, place) + factor * get(weights, k) * get(source, getInt(from, k)));
@@ -24,7 +32,15 @@ export function scatterMatrix(
   stride: i32,
 ): void {
   for (let r = 0; r < rows; r++) {
-    scatterRow(columns, columnFrom, columnTo, columnWeights, get(rowWeights, r), at(source, getInt(rowFrom, r)), at(target, getInt(rowTo, r) * stride));
+    scatterRow(
+      columns,
+      columnFrom,
+      columnTo,
+      columnWeights,
+      get(rowWeights, r),
+      at(source, getInt(rowFrom, r)),
+      at(target, getInt(rowTo, r) * stride),
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 // Legendre polynomials, with P_n(1) = 1, and their quadrature rules.
+import { sharedCore } from "../core/load";
 
 /** Nodes, in increasing order, and weights on [0, 1]. */
 export interface Rule {
@@ -46,12 +47,16 @@ function ruleOf(count: number, blend: 0 | 1): Rule {
   const nodes = new Float64Array(count);
   const weights = new Float64Array(count);
   const values = new Float64Array(count + 1);
-  const combined = (z: number, derivative: number): number =>
-    legendreValues(z, values, derivative)[count] - blend * values[count - 1];
+  const correction = (z: number): number => {
+    legendreValues(z, values);
+    const [last, before] = [values[count], values[count - 1]];
+    const slope = blend ? (count * (last + before)) / (1 + z) : (count * (before - z * last)) / (1 - z * z);
+    return (last - blend * before) / slope;
+  };
   for (let i = 0; i < count; i++) {
     let z = -Math.cos((Math.PI * (i + 0.75)) / (count + (blend ? 0 : 0.5)));
     if (blend && i === count - 1) z = 1;
-    else for (let iteration = 0; iteration < 6; iteration++) z -= combined(z, 0) / combined(z, 1);
+    else for (let step = 1; Math.abs(step) > 1e-13; z -= step) step = correction(z);
     legendreValues(z, values);
     let sum = 0;
     for (let n = 0; n < count; n++) sum += (2 * n + 1) * values[n] ** 2;
@@ -77,24 +82,31 @@ export function radauRule(count: number): Rule {
 }
 
 /** The square matrix, row-major, that takes values at a rule's nodes to the Legendre coefficients of their interpolant. */
-export function modalMatrix({ nodes, weights }: Rule): Float64Array {
+export function projectionMatrix({ nodes, weights }: Rule): Float64Array {
   const count = nodes.length;
-  const shapes = Array.from(nodes, (node) => legendreValues(2 * node - 1, new Float64Array(count)));
   const matrix = new Float64Array(count * count);
-  const row = new Float64Array(count);
-  const defect = new Float64Array(count);
-  for (let n = 0; n < count; n++) {
-    // Quadrature inverts the matrix of shapes for the true nodes; one step of refinement does so for the rounded ones.
-    defect.fill(0)[n] = 1;
-    for (let i = 0; i < count; i++) {
-      row[i] = (2 * n + 1) * weights[i] * shapes[i][n];
-      for (let k = 0; k < count; k++) defect[k] -= row[i] * shapes[i][k];
-    }
-    for (let i = 0; i < count; i++) {
-      let correction = 0;
-      for (let k = 0; k < count; k++) correction += defect[k] * (2 * k + 1) * shapes[i][k];
-      matrix[n * count + i] = row[i] + weights[i] * correction;
-    }
+  const values = new Float64Array(count);
+  for (let i = 0; i < count; i++) {
+    legendreValues(2 * nodes[i] - 1, values);
+    for (let n = 0; n < count; n++) matrix[n * count + i] = (2 * n + 1) * weights[i] * values[n];
   }
   return matrix;
+}
+
+/** The same, ten times as accurate: one step of refinement fits it to the rounded nodes. `loadCore` must have finished. */
+export function modalMatrix(rule: Rule): Float64Array {
+  const count = rule.nodes.length;
+  const core = sharedCore();
+  return core.scoped(() => {
+    const rough = core.upload(projectionMatrix(rule));
+    const [shapes, defect, matrix] = [0, 1, 2].map(() => core.scratch(count * count));
+    for (let i = 0; i < count; i++)
+      legendreValues(2 * rule.nodes[i] - 1, shapes.data.subarray(i * count, (i + 1) * count));
+    const { matmul } = core.kernels;
+    matmul(count, count, count, -1, rough.address, count, shapes.address, count, 0, defect.address, count);
+    for (let n = 0; n < count; n++) defect.data[n * count + n] += 1;
+    matmul(count, count, count, 1, defect.address, count, rough.address, count, 0, matrix.address, count);
+    core.kernels.addScaled(count * count, 1, rough.address, matrix.address);
+    return matrix.data.slice();
+  });
 }

@@ -1,4 +1,4 @@
-import { gaussRule, legendreValues, modalMatrix } from "./legendre";
+import { gaussRule, legendreValues, projectionMatrix } from "./legendre";
 
 const filters: Float64Array[] = [];
 
@@ -9,7 +9,7 @@ const filters: Float64Array[] = [];
 export function twoScaleFilters(count: number): Float64Array {
   if (filters[count]) return filters[count];
   const rule = gaussRule(count);
-  const toModal = modalMatrix(rule);
+  const toModal = projectionMatrix(rule);
   const both = new Float64Array(2 * count * count);
   const shapes = new Float64Array(count);
   for (const half of [0, 1]) {

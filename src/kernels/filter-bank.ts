@@ -1,7 +1,7 @@
+import { type FilterPair, filterBank } from "../bases/filters";
 import type { Core, Vector } from "../core/core";
 import { OndeletteError } from "../errors";
 import { checkInteger, invalid, shown } from "./checks";
-import { type FilterPair, filterBank } from "./filters";
 import type { WaveletMode } from "./types";
 
 /** In the order of the core's mode numbers. */

@@ -1,5 +1,5 @@
 // The Legendre multiwavelet details of a function (Alpert 1993), from its values: so of any solver's solution.
-import { gaussRule, legendreSum, modalMatrix } from "../bases/legendre";
+import { gaussRule, legendreSum, projectionMatrix } from "../bases/legendre";
 
 export interface Detail {
   /** Level j has 2^j intervals. */
@@ -47,7 +47,7 @@ export function detailsOf(sample: (at: Float64Array) => Float64Array, edges: Flo
   const leaves: Interval[] = [];
   const root = treeOver(edges, edges.length > MOST_LEAVES ? Math.log2(MOST_LEAVES) : MOST_LEVELS, leaves);
   const [fine, rule] = [gaussRule(LEAF_POINTS), gaussRule(terms)];
-  const [fineMatrix, matrix] = [modalMatrix(fine), modalMatrix(rule)];
+  const [fineMatrix, matrix] = [projectionMatrix(fine), projectionMatrix(rule)];
   const at = leaves.flatMap(({ level, index }) => Array.from(fine.nodes, (node) => (index + node) / 2 ** level));
   const values = sample(Float64Array.from(at));
   const details: Detail[] = [];

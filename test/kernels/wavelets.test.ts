@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import table from "../../src/kernels/filter-table.json";
+import table from "../../src/bases/filter-table.json";
 import { loadKernels } from "../../src/kernels/index";
 import { expectClose, haarPower, noise, product, tabulate } from "../core/plain";
 import { expectAsPyWavelets, expectRefusal } from "./compare";

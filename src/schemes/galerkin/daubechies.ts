@@ -1,9 +1,10 @@
 // Galerkin's method with the translates of a Daubechies scaling function (Saeed 2015). The connection coefficients are
 // exact, and the rest of the equation acts on the coefficients as if they were values.
+
+import { filterBank } from "../../bases/filters";
 import { plainPositions } from "../../bases/mesh";
 import { slidingAxis, stencil } from "../../bases/nodal";
 import { connection, interpolatingMask, momentRule } from "../../bases/refinable";
-import { filterBank } from "../../kernels/filters";
 import { isLinear } from "../../language/terms";
 import { range } from "../../solvers/galerkin/region";
 import type { NonlinearSystem } from "../../solvers/newton";

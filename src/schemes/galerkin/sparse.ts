@@ -1,9 +1,10 @@
 // Galerkin's method on the periodic Coiflets that the data call for, by conjugate gradients in which every transform,
 // stencil and product is done only near those wavelets (Averbuch, Beliak and Israeli).
+
+import { filterBank } from "../../bases/filters";
 import { autocorrelation, connection } from "../../bases/refinable";
 import type { Core, Integers, Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
-import { filterBank } from "../../kernels/filters";
 import { facesOf } from "../../model/faces";
 import { conjugateGradients, watch } from "../../solvers/krylov";
 import { GaveUp } from "../../solvers/outcome";

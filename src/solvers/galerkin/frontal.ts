@@ -85,7 +85,9 @@ export class Frontal {
       if (cell) front.indices = freeIn(cell);
       for (const index of front.indices) reach(index, front);
       if (!meanIn) continue;
-      const means = cell ? [{ index: meanIn(cell), width: Math.min(...region.widths(cell)) }] : children.flatMap((child) => waiting.get(child) ?? []);
+      const means = cell
+        ? [{ index: meanIn(cell), width: Math.min(...region.widths(cell)) }]
+        : children.flatMap((child) => waiting.get(child) ?? []);
       for (const { index } of means) reach(index, front);
       waiting.set(front, means.sort((a, b) => b.width - a.width)[0]);
     }

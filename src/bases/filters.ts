@@ -1,6 +1,6 @@
 // The table holds only low-pass filters, computed by scripts/wavelet-filters.py. The rest follows by symmetry.
 import { OndeletteError } from "../errors";
-import { shown } from "./checks";
+import { brief } from "../language/source";
 import table from "./filter-table.json";
 
 export interface FilterPair {
@@ -16,7 +16,7 @@ function tableEntry(wavelet: string): readonly number[][] {
   const pairs = Object.keys(LOW_PASS).flatMap((name) => (name.startsWith("bior") ? [name.slice(4)] : []));
   throw new OndeletteError(
     "unsupported",
-    `There is no wavelet ${shown(wavelet)}. Use haar, db1 to db38, sym2 to sym20, coif1 to coif17, or bior or rbio followed by one of ${pairs.join(", ")}.`,
+    `There is no wavelet "${brief(String(wavelet))}". Use haar, db1 to db38, sym2 to sym20, coif1 to coif17, or bior or rbio followed by one of ${pairs.join(", ")}.`,
   );
 }
 
