@@ -21,14 +21,25 @@ export function buildModel(problem: unknown, graph: Graph = new Graph()): Model 
   return withReader(new Scope(), graph, (reader) => readModel(reader, outline, copyOf(problem as Problem)));
 }
 
+const NOT_KEPT = ["solver", "reference", "published"];
+const LABELS = ["title", "source", "notes", "exact"];
+
 /** Callers change a problem between solves, and a solution must still know its own. No key nests deeper than three. */
-function copyOf({ solver: _solver, reference: _reference, published: _published, ...stated }: Problem): Problem {
+function copyOf(problem: Problem): Problem {
   const copy = (value: unknown, depth: number): unknown => {
     if (typeof value !== "object" || value === null || depth === 0) return value;
     if (Array.isArray(value)) return value.map((item) => copy(item, depth - 1));
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, copy(item, depth - 1)]));
   };
-  return copy(stated, 4) as Problem;
+  const kept = Object.keys(problem).flatMap((key) => {
+    if (NOT_KEPT.includes(key)) return [];
+    // Labels are only carried along for saving and plots, so a getter behind one is not run.
+    const value = LABELS.includes(key)
+      ? Object.getOwnPropertyDescriptor(problem, key)?.value
+      : problem[key as keyof Problem];
+    return [[key, copy(value, 3)]];
+  });
+  return Object.fromEntries(kept);
 }
 
 function declareNamed({ scope, graph }: Reader, outline: Outline): NamedEntry[] {
