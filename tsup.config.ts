@@ -47,7 +47,8 @@ export default defineConfig([
   {
     ...library,
     entry: OTHERS,
-    dts: { entry: { ...SOLVER, ...OTHERS } },
+    // `npm run typecheck` does the checking; doing it again here would slow every install.
+    dts: { entry: { ...SOLVER, ...OTHERS }, compilerOptions: { noCheck: true } },
     onSuccess: async () => {
       await Promise.all([copyFile("build/core.wasm", "dist/core.wasm"), writeNotices()]);
     },
