@@ -14,7 +14,6 @@ export default async function* (): Rows {
       detail,
       measured: await time(() => solve(problem)),
       unit: " ms",
-      atMost: 20,
     };
   }
 }

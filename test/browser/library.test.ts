@@ -21,7 +21,8 @@ function program(library: string, plots: string, deliver: string): string {
     import { plot } from "${plots}";
     let strict = false;
     try { new Function(""); } catch { strict = true; }
-    solve(${JSON.stringify(BRATU)}).then(
+    // A named scheme first, because its code is a file that loads at first use.
+    solve(${JSON.stringify(BRATU)}, { method: "haar", level: 2 }).then(() => solve(${JSON.stringify(BRATU)})).then(
       (solution) => ({ middle: solution.evaluate("u(0.5)"), picture: plot(solution).slice(0, 4), strict }),
       (error) => ({ error: String(error) }),
     ).then((result) => ${deliver}(JSON.stringify(result)));`;
@@ -48,7 +49,19 @@ beforeAll(async () => {
   path("worker.html", pageFor("starter.js"));
   path("app.js", program("ondelette", "ondelette/plot", "document.body.append"));
   path("index.html", pageFor("app.js"));
-  await build({ root: path(""), base: "./", configFile: false, logLevel: "error", build: { outDir: "vite" } });
+  path("app-worker.js", program("ondelette", "ondelette/plot", "postMessage"));
+  path(
+    "app-starter.js",
+    'new Worker(new URL("./app-worker.js", import.meta.url), { type: "module" }).onmessage = ({ data }) => document.body.append(data);',
+  );
+  const input = [path("index.html"), path("in-worker.html", pageFor("app-starter.js"))];
+  await build({
+    root: path(""),
+    base: "./",
+    configFile: false,
+    logLevel: "error",
+    build: { outDir: "vite", rollupOptions: { input } },
+  });
   [browser, site] = await Promise.all([launch(), serve(path(""), { "content-security-policy": POLICY })]);
 });
 
@@ -61,6 +74,7 @@ test.each([
   ["a plain script tag", "plain.html"],
   ["a worker", "worker.html"],
   ["a Vite build", "vite/"],
+  ["a worker in a Vite build", "vite/in-worker.html"],
 ])("it solves and draws from %s", async (_, address) => {
   const page = await browser.newPage();
   await page.goto(site.url + address);

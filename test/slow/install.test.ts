@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import ts from "typescript";
 import { beforeAll, describe, expect, test } from "vitest";
 import { scratchFolder } from "../cli/support";
 
@@ -111,13 +112,30 @@ describe.each([
     expect(run(project, process.execPath, resolve("node_modules/typescript/bin/tsc"), ...flags)).toBe("");
   });
 
-  test("the entry imports only its own files, and statically", () => {
+  test.each([
+    ["modes.mjs", 'import { solve } from "ondelette";'],
+    ["modes.cjs", 'const { solve } = require("ondelette");'],
+  ])("%s reaches the solvers that load at first use", (file, imports) => {
+    const string = {
+      equations: "-u'' = k*u",
+      conditions: ["u(0) = 0", "u(1) = 0"],
+      domain: { x: [0, 1] },
+      eigenvalue: "k",
+    };
+    const lowest = node(
+      file,
+      `${imports} solve(${JSON.stringify(string)}).then((s) => console.log(String(s.eigenvalues[0])));`,
+    );
+    expect(Number(lowest)).toBeCloseTo(Math.PI ** 2, 8);
+  });
+
+  test("the entry imports only its own files", () => {
     const files = new Set(["./index.js"]);
     for (const file of files) {
       expect(file).toMatch(/^\.\//);
       const text = readFileSync(join(project, "node_modules/ondelette/dist", file), "utf8");
-      expect(text).not.toMatch(/\bimport\(/);
-      for (const [, specifier] of text.matchAll(/^(?:import|.*\bfrom) "([^"]+)";$/gm)) files.add(specifier);
+      for (const { fileName } of ts.preProcessFile(text).importedFiles) files.add(fileName);
     }
+    expect(files.size).toBeGreaterThan(1);
   });
 });

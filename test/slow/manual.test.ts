@@ -19,7 +19,7 @@ import { parseProblem, solve } from "../../src/index";
 const ROOT = resolve(import.meta.dirname, "../..");
 const PAGES = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs"))
+  ...readdirSync(join(ROOT, "docs"), { recursive: true, encoding: "utf8" })
     .filter((name) => name.endsWith(".md"))
     .map((name) => `docs/${name}`),
 ];
