@@ -49,13 +49,10 @@ const FAMILIES: Family[] = [
   },
 ];
 const SHORT = 1000;
-/** A shorter run needs too little memory to show above what the process has anyway. */
-const SHORT_FOR_MEMORY = 10000;
 
 export default async function* (): Rows {
   for (const { name, problem, late, byCells } of FAMILIES) {
-    const length = byCells ? SHORT_FOR_MEMORY : SHORT;
-    const [tiny, short, long] = [10, length, 10 * length].map(
+    const [tiny, short, long] = [10, SHORT, 10 * SHORT].map(
       (end): Problem => ({ ...problem(end), domain: { t: [0, end] } }),
     );
     const cells: number[] = [];

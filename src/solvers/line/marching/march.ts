@@ -148,7 +148,9 @@ export class March {
     system.integrate(this.x);
     system.expand();
     const error = this.errorOf(cell);
-    if (crossing !== undefined && crossing > 1e-10 && crossing < 1 - 1e-10 && this.cuts < MOST_CUTS) {
+    // A switch that reads the variable is placed no more finely than that is rounded.
+    const margin = 1e-10 + (64 * Number.EPSILON * Math.abs(cursor.time)) / cell.width;
+    if (crossing !== undefined && crossing > margin && crossing < 1 - margin && this.cuts < MOST_CUTS) {
       this.cuts++;
       return cell.width * Math.min(crossing, 0.95);
     }
