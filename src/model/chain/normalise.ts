@@ -2,7 +2,7 @@
 import { OndeletteError } from "../../errors";
 import { affineForm } from "../../language/affine";
 import { isSmoothIn, repeatedDerivative } from "../../language/calculus";
-import { childrenOf, dependsOn, type Expr, type Operator } from "../../language/expression";
+import { childrenOf, dependsOn, type Expr, nodesOf, type Operator } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { type Rewriter, rewriter, valueAt, withChildren } from "../../language/rewrite";
 import type { Axis, Model } from "../model";
@@ -101,6 +101,7 @@ export class Normaliser {
     const [low, high] = orderRange(order, axis);
     const whole = Math.ceil(high - ORDER_SLACK);
     if (node.operator === "integral" || low === whole || low < whole - 1 || !isSmoothIn(body, x)) return undefined;
+    if (nodesOf([body]).some(({ kind }) => kind === "operator")) return undefined;
     const derivative = repeatedDerivative(graph, body, x, whole);
     const count = model.unknowns.length + this.definitions.length;
     this.stated ??= topOrders(

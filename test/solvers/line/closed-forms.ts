@@ -64,6 +64,24 @@ export const NARROW_FEATURES = {
 };
 
 export const ORDINARY = {
+  "data with a pole that can be integrated": known(
+    "y' = abs(x - 0.5)^(-0.5)",
+    "y(0) = 0",
+    [0, 1],
+    "2*sqrt(0.5) + 2*sign(x - 0.5)*sqrt(abs(x - 0.5))",
+  ),
+  "a nonlinear equation with such a pole": known(
+    "y' = y^2*abs(x - 0.5)^(-0.5)/8",
+    "y(0) = 1",
+    [0, 1],
+    "4/(4 - sqrt(0.5) - sign(x - 0.5)*sqrt(abs(x - 0.5)))",
+  ),
+  "Bessel's equation from its singular start": known(
+    "x^2*y'' + x*y' + (x^2 - 1)*y = 0",
+    "y(0) = 0; y'(0) = 0.5",
+    [0, 9],
+    "besselj(1, x)",
+  ),
   "a layer 1e-8 wide": known("1e-8*y'' + y' = 0", "y(0) = 0; y(1) = 1", [0, 1], "1 - exp(-x/1e-8)"),
   "a layer at the far end of a shifted interval": known(
     "1e-9*y'' - y' = 0",
@@ -165,6 +183,7 @@ export const ORDINARY = {
 const relaxation = (order, rate = 1, start = 0) => `ml(${order}, 1, -${rate}*(x - ${start})^${order})`;
 
 export const FRACTIONAL = {
+  "one derivative of another": known("D(D(y, x, 0.5), x, 0.5) = 1", "y(0) = 0; D(y, x, 0.5)(0) = 0", [0, 1], "x"),
   "order 0.1": known("D(y, x, 0.1) = -y", "y(0) = 1", [0, 1], relaxation(0.1)),
   "order 0.01": known("D(y, x, 0.01) = -y", "y(0) = 1", [0, 1], relaxation(0.01)),
   "order 0.999": known("D(y, x, 0.999) = -y", "y(0) = 1", [0, 30], relaxation(0.999)),

@@ -8,6 +8,8 @@ const blowsUp = (place, ...texts) =>
   refused(posed(...texts), "no-convergence", new RegExp(`blows up near x = ${place}`));
 
 export const REFUSALS = {
+  "a free power at a singular start": singular("x*y' = 0.5*y + x", "y(0) = 0", [0, 1]),
+  "a free cube at a singular start": singular("y'' - 2/x*y' = 0", "y(0) = 1; y'(0) = 0", [0, 1]),
   "Bratu's problem past its fold": refused(
     posed("y'' + 4*exp(y) = 0", dirichlet, [0, 1]),
     "no-convergence",

@@ -186,7 +186,15 @@ export class March {
     plan.fence.forget();
     system.open(cell, x);
     const first = system.track.cells.length === 1;
+    const largestRoot = (): number => plan.task.core.kernels.maxAbs(system.size, x.address);
+    let started = largestRoot();
     this.verdict = newton.run(x, this.fresh && this.verdict !== "converged" ? this.patient : this.quick);
+    // Newton's method takes its scales and its idea of rounding from the start, so one far too large, as after a pole in the
+    // data, makes it content too soon.
+    for (let again = 0; again < 20 && this.verdict === "converged" && started > 1e3 * largestRoot(); again++) {
+      started = largestRoot();
+      this.verdict = newton.run(x, this.quick);
+    }
     // With no guess, an implicit or algebraic unknown starts from zero, where its equation may be singular.
     if (first && !plan.linear && (this.verdict === "singular" || this.verdict === "not-finite")) {
       system.open(cell, x);

@@ -2,14 +2,16 @@
 import { plainPositions } from "../../../bases/mesh";
 import { OndeletteError } from "../../../errors";
 import { isLinear } from "../../../language/terms";
+import { pointsAlong } from "../../evaluation/points";
 import { GaveUp, shown } from "../../outcome";
 import { areIndependent } from "../conditions";
-import { Equations } from "../equations";
+import { Equations, Sampled } from "../equations";
 import { guessesOf } from "../guess";
 import { difference, type Iterate, outcomeOf, type Solved } from "../iterate";
-import type { Plan } from "../plan";
-import { type StartValues, solveStart } from "../start";
+import { type Plan, Underdetermined } from "../plan";
+import { type StartValues, solveStart, startReader } from "../start";
 import { watchlistOf } from "./events";
+import { GrowthCheck } from "./growth";
 import { type Course, March } from "./march";
 
 const MOST_BREAKS = 2000;
@@ -46,11 +48,35 @@ function initialValues(plan: Plan, equations: Equations): StartValues {
   );
 }
 
+/** At a singular start, as in x y' = y from y(0) = 0, the initial values may leave a family of solutions. */
+function checkUniqueStart(plan: Plan, equations: Equations, start: StartValues): void {
+  const { core } = plan.task;
+  const { stages, axis } = plan.chain;
+  // A variable order, or one near zero, has no such powers that doubles could tell from a constant.
+  const plain = stages.every(({ parent, order, variableOrder }) => !variableOrder && (parent < 0 || order >= 0.2));
+  if (!plain || !equations.data || equations.remote.length > 0) return;
+  const elapsed = 1e-60 * plan.gauge.span;
+  const at = { anchor: Float64Array.of(axis.start), offset: Float64Array.of(elapsed) };
+  const context = plan.context(startReader(plan, () => start));
+  const free = core.scoped(() => {
+    const sampled = new Sampled(core, equations, 1);
+    sampled.moveTo(context, pointsAlong(axis.variable, at));
+    sampled.inputs.data.set(stages.map((_, s) => context.reader.sample(s, [0], [at])[0]));
+    sampled.run(context);
+    return new GrowthCheck(core, stages, sampled).admitsFreePower(elapsed);
+  });
+  if (!free) return;
+  throw new Underdetermined(
+    `The equations are singular at ${axis.name} = ${shown(axis.start)}, and these initial values leave no solution or a family of solutions: a power of the distance from there can be added. Replace one of them by a condition at another point.`,
+  );
+}
+
 export async function solveByMarching(plan: Plan): Promise<Solved> {
   const { core, settings } = plan.task;
   const watchlist = watchlistOf(plan.chain);
   const equations = new Equations(plan.chain, plan.evaluator, plan.residuals, watchlist.nodes);
   const start = initialValues(plan, equations);
+  checkUniqueStart(plan, equations, start);
   const { breaks, mesh } = plan.survey(MOST_BREAKS);
   const features = mesh.length > 2 * (breaks.length - 1) ? mesh : undefined;
   const course: Course = { plan, equations, watchlist, start, breaks, features };
