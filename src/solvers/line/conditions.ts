@@ -2,6 +2,7 @@
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import { type Expr, leavesOf } from "../../language/expression";
+import { plural } from "../../language/source";
 import { termSizes } from "../../language/terms";
 import type { Chain } from "../../model/chain/chain";
 import type { Statement } from "../../model/model";
@@ -11,10 +12,6 @@ import { type Iterate, iterateReader } from "./iterate";
 import type { Plan } from "./plan";
 
 const MOST_CHOICES = 20;
-
-function plural(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? "" : "s"}`;
-}
 
 /** How many conditions the user must give. An eigenvalue is paid for by the free scale of its mode. */
 export function conditionsNeeded({ scalarCount, ties, model }: Chain): number {

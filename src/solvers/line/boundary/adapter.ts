@@ -160,8 +160,8 @@ export class Adapter {
     let retries = 0;
     for (;;) {
       let result = await this.solveOn(variant, cells, last ? seedOf(last.iterate) : seed, goal);
-      // What was found on too coarse a mesh may be a worse start than none.
-      if (failed(result) && last && result.cause !== "too-large")
+      // What was found on too coarse a mesh may be a worse start than none. A linear solve has no start to change.
+      if (failed(result) && last && !variant.linear && result.cause !== "too-large")
         result = await this.solveOn(variant, cells, seed, goal);
       if (failed(result)) {
         if (!variant.linear || result.cause === "too-large" || ++retries > 2) return { ...result, last };
