@@ -1,7 +1,7 @@
 // Builds a problem in one variable. A class writes its operators on the unit interval, for unknowns of size one, and
 // each is read twice: on the unknowns, in the units drawn for them, and on the closed forms, which gives the forcing.
 import type { Problem } from "../../../src/index";
-import type { Manufactured, Units } from "./problem";
+import { errorAt, type Manufactured, type Units } from "./problem";
 import { literal, type Order, type Shape, sum } from "./shapes";
 
 /** A point as the closed forms take it, and as the unknowns do. */
@@ -180,11 +180,13 @@ export class Line {
         ...this.extra,
         exact: each(({ size, shape }) => `${size}*${shape.text("z", 0)}`),
       },
-      points: { x },
-      truth: {
-        ...each(({ size, shape }) => x.map((point) => size * shape.value((point - this.start) / this.length))),
-        ...Object.fromEntries(constants.map(([name, value]) => [name, x.map(() => value)])),
-      },
+      error: errorAt(
+        { x },
+        {
+          ...each(({ size, shape }) => x.map((point) => size * shape.value((point - this.start) / this.length))),
+          ...Object.fromEntries(constants.map(([name, value]) => [name, x.map(() => value)])),
+        },
+      ),
       rounding: 1e-13 + 2 * Number.EPSILON * (1 + Math.abs(this.units.shift)) * this.steepness,
     };
   }

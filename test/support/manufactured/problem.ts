@@ -1,5 +1,5 @@
 // What a class of manufactured problems provides, in any number of variables.
-import type { Problem } from "../../../src/index";
+import type { Problem, Solution, SolveOptions } from "../../../src/index";
 import type { Random } from "./random";
 
 /** Drawn apart from the problem, so that the same problem can be posed again in plainer units. */
@@ -14,13 +14,27 @@ export interface Units {
 }
 
 export interface Manufactured {
-  /** Has a unique solution, or a guess. Its [exact] is for whoever debugs it: the error is measured against `truth`. */
+  /** Has a unique solution, or a guess. Its [exact] is for whoever debugs it, and is not passed to the solver. */
   readonly problem: Problem;
-  readonly points: Record<string, number[]>;
-  /** Each unknown at the points, computed without the library. */
-  readonly truth: Record<string, number[]>;
+  /** Options beside `tol`. With `method` or `steps` the resolution is fixed, and the estimate is judged in place of `tol`. */
+  readonly options?: SolveOptions;
+  /** The true error in the measure of `tol`, against values computed without the library. */
+  error(solution: Solution): number;
   /** The relative error that rounding in the problem's own data may cause. */
   readonly rounding: number;
+  /** The tightest `tol` to ask for, in a class where a tighter one would take seconds. */
+  readonly tightest?: number;
 }
 
 export type ProblemClass = (random: Random, units: Units) => Manufactured;
+
+/** The measure of `tol`, for unknowns whose true values at some points are known. */
+export function errorAt(points: Record<string, number[]>, truth: Record<string, number[]>): Manufactured["error"] {
+  return (solution) =>
+    Math.max(
+      ...Object.entries(truth).map(([unknown, values]) => {
+        const found = solution.evaluate(unknown, points);
+        return Math.max(...values.map((value, i) => Math.abs(found[i] - value))) / Math.max(...values.map(Math.abs));
+      }),
+    );
+}

@@ -1,5 +1,5 @@
 // Draws a manufactured problem, solves it, and judges the answer.
-import { OndeletteError, type Problem, solve } from "../../../src/index";
+import { OndeletteError, type Problem, type SolveOptions, solve } from "../../../src/index";
 import { FRACTIONAL } from "./fractional";
 import { Line } from "./line";
 import { MEMORY } from "./memory";
@@ -29,7 +29,7 @@ export interface Trial {
   readonly faults: Fault[];
   readonly why: string;
   readonly problem: Problem;
-  readonly options: { tol: number };
+  readonly options: SolveOptions;
 }
 
 const PLAIN: Units = { length: 1, shift: 0, sizes: [1, 1, 1, 1], weights: [1, 1, 1, 1] };
@@ -50,23 +50,23 @@ function drawUnits(random: Random): Units {
 export async function trial(name: string, seed: string, plain: Partial<Units> = {}): Promise<Trial> {
   const random = new Random(`${name} ${seed}`);
   const [units, wanted] = [drawUnits(random), random.pick(1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-8, 1e-9, 1e-10, 1e-11)];
-  const { problem, points, truth, rounding } = CLASSES[name](random, { ...units, ...plain });
+  const made = CLASSES[name](random, { ...units, ...plain });
+  const { problem, rounding } = made;
+  const fixed = made.options?.method !== undefined || made.options?.steps !== undefined;
   // A tolerance that the data's own rounding rules out would not be a well-posed request.
-  const tol = Math.max(wanted, Number(`1e${Math.ceil(Math.log10(10 * rounding))}`));
-  const verdict = (faults: Fault[], why: string): Trial => ({ faults, why, problem, options: { tol } });
+  const tol = Math.max(wanted, made.tightest ?? 0, Number(`1e${Math.ceil(Math.log10(10 * rounding))}`));
+  const options = { ...made.options, ...(!fixed && { tol }) };
+  const verdict = (faults: Fault[], why: string): Trial => ({ faults, why, problem, options });
   const { exact, ...blind } = problem;
   try {
-    const solution = await solve(blind, { tol, signal: AbortSignal.timeout(PATIENCE) });
-    const errors = Object.entries(truth).map(([unknown, values]) => {
-      const found = solution.evaluate(unknown, points);
-      return Math.max(...values.map((value, i) => Math.abs(found[i] - value))) / Math.max(...values.map(Math.abs));
-    });
-    const [error, estimate] = [Math.max(...errors), solution.errorEstimate];
+    const solution = await solve(blind, { ...options, signal: AbortSignal.timeout(PATIENCE) });
+    const [error, estimate] = [made.error(solution), solution.errorEstimate];
+    const promised = fixed ? Math.max(estimate, rounding) : tol;
     const faults: Fault[] = [];
-    if (!(error <= tol)) faults.push("over tol");
-    if (!(error <= 10 * tol)) faults.push("over 10x tol");
+    if (!fixed && !(error <= tol)) faults.push("over tol");
+    if (!(error <= 10 * promised)) faults.push("over 10x tol");
     if (!(error <= Math.max(3 * estimate, rounding))) faults.push("dishonest estimate");
-    return verdict(faults, `error ${error.toExponential(1)}, estimate ${estimate.toExponential(1)}, tol ${tol}`);
+    return verdict(faults, `error ${error.toExponential(1)}, estimate ${estimate.toExponential(1)}`);
   } catch (error) {
     if (error instanceof OndeletteError) return verdict(["refused"], `${error.code}: ${error.message}`);
     return verdict(["not an OndeletteError"], String((error as Error).stack));
