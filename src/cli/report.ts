@@ -1,7 +1,7 @@
 // The facts of one solve, as plain data: printed by --json, and the source of the summary.
 import type { Solution } from "../solution/solution";
 import { describeProblem } from "../studies/describe";
-import { measureTrueError, probePoints } from "../studies/true-error";
+import { measureTrueError } from "../studies/true-error";
 import { chosenMode, type Solved } from "./solved";
 
 export interface Report {
@@ -34,7 +34,6 @@ export function reportOf(solved: Solved, { at = [], mode, trueError }: Questions
   const valuesOf = (texts: readonly string[]): Record<string, number> =>
     Object.fromEntries(texts.map((text) => [text, chosen.evaluate(text)]));
   const constants = model.scalars.filter((_, index) => index !== model.eigenvalue);
-  const steps = model.noises.length > 0 ? solution.stats.cells : undefined;
   const isEigen = model.eigenvalue !== undefined;
   return {
     version: 1,
@@ -43,7 +42,7 @@ export function reportOf(solved: Solved, { at = [], mode, trueError }: Questions
     variables: model.axes.map(({ name }) => name),
     unknowns: model.unknowns,
     errorEstimate: solution.errorEstimate,
-    trueError: trueError ? measureTrueError(problem, model, chosen, probePoints(model, steps))?.relative : undefined,
+    trueError: trueError ? measureTrueError(problem, model, chosen)?.relative : undefined,
     constants: constants.length > 0 ? valuesOf(constants) : undefined,
     eigenvalues: isEigen ? [...solution.eigenvalues] : undefined,
     eigenvaluesImag: isEigen ? [...solution.eigenvaluesImag] : undefined,

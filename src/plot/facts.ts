@@ -2,7 +2,7 @@
 import { contentsOf } from "../solution/contents";
 import type { Solution } from "../solution/solution";
 import { shown } from "../solvers/outcome";
-import { measureTrueError, probePoints } from "../studies/true-error";
+import { measureTrueError } from "../studies/true-error";
 import { eigenvalueText } from "./solution-charts";
 import { labelOf } from "./symbols";
 
@@ -14,8 +14,7 @@ export function factsOf(solution: Solution, withTrueError = true): Facts {
   const error = (value: number): string => (Number.isNaN(value) ? "not computed" : value.toExponential(1));
   const facts: Facts = [["Error estimate", error(solution.errorEstimate)]];
   if (withTrueError && model.problem.exact !== undefined) {
-    const points = probePoints(model, model.noises.length > 0 ? cells : undefined);
-    const measured = measureTrueError(model.problem, model, solution, points);
+    const measured = measureTrueError(model.problem, model, solution);
     if (measured) facts.push(["True error", error(measured.relative)]);
   }
   return [

@@ -159,13 +159,14 @@ export async function estimated(task: Task, engine: Engine, parts: readonly (key
     const place = corner.map(({ axis, at }) => `${task.model.axes[axis].name} = ${shown(at)}`).join(", ");
     return `The conditions disagree at ${place}, so the solution is discontinuous there. The error is estimated outside 5% of each side's length from that place.`;
   });
-  if (!estimate) return { ...result, method, notes, errorEstimate: Number.NaN };
+  const unmeasured = jumps.map((corner) => task.model.axes.map((_, a) => corner.find(({ axis }) => axis === a)?.at));
+  if (!estimate) return { ...result, method, notes, unmeasured, errorEstimate: Number.NaN };
   let errorEstimate = await againstAuto(task, result);
   if (errorEstimate === undefined) {
     errorEstimate = 8 * Number.EPSILON;
     for (const part of parts) errorEstimate += await byRefinement(task, engine, result, part, jumps);
   }
-  const outcome = { ...result, method, notes, errorEstimate };
+  const outcome = { ...result, method, notes, unmeasured, errorEstimate };
   if (errorEstimate < 10) return outcome;
   const cause = Number.isNaN(errorEstimate)
     ? "no other resolution could be solved, so the result cannot be checked"

@@ -39,6 +39,8 @@ export interface Outcome {
   readonly iterations?: number;
   /** What the user should know of the result, such as a discontinuity at a corner. */
   readonly notes?: readonly string[];
+  /** The singular places near which the error is not measured: a coordinate for each axis that one does not run along. */
+  readonly unmeasured?: readonly (readonly (number | undefined)[])[];
   /** A named scheme's own points along each variable: its collocation points, nodes or time levels. */
   readonly grid?: readonly Float64Array[];
   /** A named scheme's coefficients in its own family, for each unknown. */

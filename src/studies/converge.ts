@@ -122,7 +122,7 @@ export async function converge(problem: Problem, options?: ConvergeOptions): Pro
     try {
       const [solution, time] = await timedSolve(stated, { ...given, method: run.method, onProgress });
       const { cells, unknowns } = solution.stats;
-      const points = even ? gridPoints(model, even) : probePoints(model, model.noises.length > 0 ? cells : undefined);
+      const points = even ? gridPoints(model, even) : probePoints(solution, reference);
       const errors = reference
         ? errorsAgainst(reference, model, solution, points)
         : (measureTrueError(problem, model, solution, points)?.unknowns ?? []);

@@ -4,6 +4,7 @@ import type { Axis, Model } from "../model/model";
 import type { Problem } from "../model/problem";
 import { indexIn } from "../model/region";
 import { isTable } from "../model/shape";
+import { contentsOf } from "../solution/contents";
 import { evenlySpaced, gridPoints, type Points, pointAlong } from "./grid";
 
 export interface UnknownError {
@@ -28,6 +29,8 @@ const SAMPLES = [
   [61, 8],
   [17, 3],
 ];
+/** The share of each side's length, on either side of a discontinuity, that `tol` does not measure. */
+const MARGIN = 0.05;
 const GOLDEN_SECTION = 0.381966011250105;
 
 /** The unknowns that [exact] gives, each with its text, which is checked. Empty without [exact]. */
@@ -53,13 +56,27 @@ function probesAlong(axis: Axis, [spread, crowded]: readonly number[]): number[]
   return [0, ...near, ...inner, ...near.map((gap) => 1 - gap), 1].map((fraction) => pointAlong(axis, fraction));
 }
 
-/** The points of `measureTrueError`. A path driven by noise is known only at its steps. */
-export function probePoints(model: Model, steps?: number): Points {
+/** The points less those that `tol` leaves out, near a place where one of the solutions is discontinuous. */
+function awayFromJumps(points: Points, solutions: readonly Attempt[]): Points {
+  const { axes } = contentsOf(solutions[0]).model;
+  const places = solutions.flatMap((solution) => contentsOf(solution).outcome.unmeasured ?? []);
+  const isNear = (place: (typeof places)[number], i: number): boolean =>
+    axes.every(({ name, start, end }, a) => {
+      const coordinate = place[a];
+      return typeof coordinate !== "number" || Math.abs(points[name][i] - coordinate) < MARGIN * (end - start);
+    });
+  const isKept = (_: number, i: number): boolean => !places.some((place) => isNear(place, i));
+  return Object.fromEntries(axes.map(({ name }) => [name, points[name].filter(isKept)]));
+}
+
+/** Where a solution is measured, against a reference if there is one. A path with noise is known only at its steps. */
+export function probePoints(solution: Attempt, reference?: Attempt): Points {
+  const { model, outcome } = contentsOf(solution);
   const samples = SAMPLES[Math.min(model.axes.length, SAMPLES.length) - 1];
-  return gridPoints(
-    model,
-    model.axes.map((axis) => (steps === undefined ? probesAlong(axis, samples) : evenlySpaced(axis, steps + 1))),
+  const ticks = model.axes.map((axis) =>
+    model.noises.length > 0 ? evenlySpaced(axis, outcome.cells + 1) : probesAlong(axis, samples),
   );
+  return awayFromJumps(gridPoints(model, ticks), reference ? [solution, reference] : [solution]);
 }
 
 export function compare(name: string, computed: Float64Array, exact: Float64Array): UnknownError {
@@ -82,7 +99,7 @@ export function measureTrueError(
   problem: Problem,
   model: Model,
   solution: Attempt,
-  points: Points = probePoints(model),
+  points: Points = probePoints(solution),
 ): TrueError | undefined {
   const unknowns = exactTexts(problem, model).map(([name, text]) =>
     compare(name, solution.evaluate(name, points), solution.evaluate(text, points)),

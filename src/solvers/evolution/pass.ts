@@ -156,6 +156,7 @@ export class Pass {
       cells: this.totals.cells,
       newtonSteps: this.coarse.newtonSteps + this.fine.newtonSteps,
       notes: gauge.zones.map(({ note }) => note),
+      unmeasured: gauge.zones.map(({ places }) => places),
     };
   }
 

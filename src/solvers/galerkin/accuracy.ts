@@ -56,6 +56,10 @@ export class Accuracy {
     this.viscosity = mean(probe(core, problem, without(graph, ratio, unknownLeaves([ratio]))));
   }
 
+  singularPoints(): number[][] {
+    return [...this.jumps, ...this.peaks];
+  }
+
   notes(): string[] {
     const { model, roles } = this.problem;
     const note = (points: number[][], what: string): string[] => {

@@ -102,6 +102,7 @@ export class Steady implements Adaptive<Series> {
       cells: series.cells.size,
       newtonSteps: this.spent.steps,
       notes,
+      unmeasured: this.accuracy.singularPoints(),
     };
   }
 

@@ -131,6 +131,7 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
       cells: cellCount(lines),
       newtonSteps: this.newtonSteps,
       notes: this.gauge.zones.map(({ note }) => note),
+      unmeasured: this.gauge.zones.map(({ places }) => places),
     };
   }
 
