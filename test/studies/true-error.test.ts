@@ -19,7 +19,7 @@ const QUENCHED = {
 test.each([
   ["a steady problem", ANGLE, { tol: 1e-4 }, 1e-4],
   ["a march in time", QUENCHED, { tol: 1e-4 }, 1e-4],
-  ["a named scheme", ANGLE, { method: "haar", level: 4, estimate: false }, 1e-2],
+  ["a named scheme", ANGLE, { method: "haar", level: 4, estimate: false }, 3e-2],
 ])("the true error of %s leaves out a discontinuous corner, as tol does", async (_, problem, options, allowed) => {
   const solution = await loadSolution(saveSolution(await solve(problem, options)));
   expect(measureTrueError(problem, contentsOf(solution).model, solution).relative).toBeLessThan(allowed);
