@@ -1,4 +1,5 @@
 import { type Attempt, OndeletteError } from "./errors";
+import { brief, describeValue } from "./language/source";
 import { didYouMean } from "./language/suggest";
 
 /** How far a long solve has come. */
@@ -195,11 +196,6 @@ export const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
   onProgress: ["a function", (value) => typeof value === "function"],
 };
 
-function describe(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 80));
-  return typeof value === "object" && value !== null ? "an object" : String(value).slice(0, 80);
-}
-
 /** Merges tables of options, later ones winning. */
 export function settingsFrom(...tables: readonly unknown[]): Settings {
   return { ...DEFAULTS, ...checkedOptions<SolveOptions>(CHECKS, ...tables) };
@@ -220,13 +216,13 @@ export function checkedOptions<Options>(
       if (!Object.hasOwn(checks, name)) {
         throw new OndeletteError(
           "syntax",
-          `There is no option ${describe(name)}.${didYouMean(name, Object.keys(checks))}`,
+          `There is no option "${brief(name)}".${didYouMean(name, Object.keys(checks))}`,
         );
       }
       if (value === undefined) continue;
       const [wanted, accepts] = checks[name as keyof Options];
       if (!accepts(value))
-        throw new OndeletteError("syntax", `The option ${name} must be ${wanted}, not ${describe(value)}.`);
+        throw new OndeletteError("syntax", `The option ${name} must be ${wanted}, not ${describeValue(value)}.`);
       settings[name] = value;
     }
   }

@@ -1,6 +1,7 @@
 // The wavelet families of the literature, each as its functions on the unit cell.
+
+import { gamma } from "../core/functions";
 import { fixed, stableSpan, times } from "./exact-span";
-import { gamma } from "./integrated";
 import { gaussRule, modalMatrix } from "./legendre";
 
 export interface Family {

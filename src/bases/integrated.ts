@@ -1,7 +1,7 @@
 // Functions of one variable that are an exact integral, of any real order, of a piecewise Legendre series.
 import type { Core, Vector } from "../core/core";
+import { gamma } from "../core/functions";
 import { sharedCore } from "../core/load";
-import { Op } from "../core/opcodes";
 import { gaussRule, legendreSum, legendreValues } from "./legendre";
 import { plainPositions, valuesOf } from "./mesh";
 import { intervalOf } from "./nodal";
@@ -32,10 +32,6 @@ export interface IntegratedExpansion {
 /** A block of cells that is its own width away is seen through this many moments, to rounding. */
 const FAR_TERMS = 20;
 const LEAST_BLOCK = 32;
-
-export function gamma(x: number): number {
-  return sharedCore().kernels.applyFunction(Op.gamma, x, 0, 0, 0);
-}
 
 /** Sums of orders that should be whole miss by a rounding. */
 export function snapped(order: number): number {

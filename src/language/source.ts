@@ -54,3 +54,13 @@ export function wholeOf(source: Source): Span {
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** What was passed in place of something else, for a message. */
+export function describeValue(value: unknown): string {
+  if (typeof value === "string") return `the text "${brief(value)}"`;
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (value === undefined) return "missing";
+  if (value === null || typeof value === "number" || typeof value === "boolean") return String(value);
+  const type = Object.prototype.toString.call(value).slice(8, -1);
+  return type === "Object" ? "a table" : `a ${type}`;
+}

@@ -2,7 +2,7 @@
 // A schema library would drop keys such as `constructor`, which are names like any other here.
 import { OndeletteError } from "../errors";
 import { LIMITS } from "../language/limits";
-import { brief, type Source } from "../language/source";
+import { brief, describeValue, type Source } from "../language/source";
 import { didYouMean } from "../language/suggest";
 import type { Problem } from "./problem";
 
@@ -60,20 +60,12 @@ export function isTable(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === "[object Object]";
 }
 
-function describe(value: unknown): string {
-  if (typeof value === "string") return `the text "${brief(value)}"`;
-  if (Array.isArray(value)) return `a list of ${value.length}`;
-  if (value === undefined) return "missing";
-  if (value === null || typeof value === "number" || typeof value === "boolean") return String(value);
-  return isTable(value) ? "a table" : `a ${Object.prototype.toString.call(value).slice(8, -1)}`;
-}
-
 function wrongType(key: string, expected: string, value: unknown, advice = ""): OndeletteError {
   const last = key.slice(key.lastIndexOf(".") + 1);
   const misplaced = last !== key && KEYS.has(last) ? ` In TOML, put ${last} above the first [table].` : "";
   return new OndeletteError(
     "syntax",
-    `${brief(key)} must be ${expected}, but is ${describe(value)}.${misplaced || advice}`,
+    `${brief(key)} must be ${expected}, but is ${describeValue(value)}.${misplaced || advice}`,
   );
 }
 

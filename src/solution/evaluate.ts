@@ -7,6 +7,7 @@ import type { Expr, Variable } from "../language/expression";
 import { didYouMean } from "../language/suggest";
 import type { Axis, Model } from "../model/model";
 import { operatorsAsIntegrals } from "../model/operators";
+import { slackOf } from "../model/region";
 import { Evaluator, PANEL_POINTS } from "../solvers/evaluation/evaluator";
 import type { Coordinate } from "../solvers/evaluation/points";
 
@@ -17,10 +18,9 @@ export type At = Readonly<Record<string, number | ArrayLike<number>>>;
 const BATCH = 256;
 const PLAIN_BATCH = 65536;
 
-/** A point this far outside the domain, relative to its ends, is an end that was rounded. */
-function isInside({ start, end }: Axis, value: number): boolean {
-  const slack = 8 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(end));
-  return value >= start - slack && value <= end + slack;
+function isInside(axis: Axis, value: number): boolean {
+  const slack = slackOf(axis);
+  return value >= axis.start - slack && value <= axis.end + slack;
 }
 
 function outsideError({ name, start, end }: Axis, value: number): OndeletteError {

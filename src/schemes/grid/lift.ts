@@ -1,7 +1,8 @@
 // A formula that meets an unknown's conditions along some axes: the Boolean sum of the polynomial interpolants along
 // each (Coons 1967, Gordon 1971). What is left of the unknown has homogeneous conditions.
-import { gamma, scaledPower } from "../../bases/integrated";
+import { scaledPower } from "../../bases/integrated";
 import type { Core } from "../../core/core";
+import { gamma } from "../../core/functions";
 import { OndeletteError } from "../../errors";
 import { applyOperator, isSmoothIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";

@@ -1,7 +1,8 @@
 // Rules in time. At each level a rule makes every time derivative of an unknown an affine function of one array, which
 // the equations then decide. That array is a derivative, not the value, so short steps lose nothing to cancellation.
-import { gamma, scaledPower } from "../../bases/integrated";
+import { scaledPower } from "../../bases/integrated";
 import type { Core } from "../../core/core";
+import { gamma } from "../../core/functions";
 import { tabulate } from "../parts/matrix";
 import { blockPulseColumn } from "../parts/rules";
 

@@ -1,7 +1,8 @@
 // The rules of the literature that stand in for exact integration. Each takes a trial space and returns another.
-import { gamma, scaledPower, snapped } from "../../bases/integrated";
+import { scaledPower, snapped } from "../../bases/integrated";
 import { gaussRule, legendreValues } from "../../bases/legendre";
 import type { Core } from "../../core/core";
+import { gamma } from "../../core/functions";
 import { divided, entryOf, identity, type Matrix, product, tabulate, transposed, zeros } from "./matrix";
 import { spread } from "./mesh";
 import type { Trial } from "./trial";

@@ -3,7 +3,7 @@
 import { distance, type Positions } from "../../bases/mesh";
 import type { Reader } from "../../bases/reader";
 import type { Vector } from "../../core/core";
-import { Op } from "../../core/opcodes";
+import { gamma } from "../../core/functions";
 import { ScaledSystem } from "../../core/scaled-system";
 import { nowhere, pointsAlong } from "../evaluation/points";
 import type { Context, Sink } from "../evaluation/program";
@@ -31,7 +31,7 @@ function sharesOf(
     const index = stages[s].parent < 0 ? scalarCount + stages[s].root : stages[s].initial;
     if (index === undefined) continue;
     const power = stages[stage].depth - stages[s].depth;
-    const factorial = plan.task.core.kernels.applyFunction(Op.gamma, power + 1, 0, 0, 0);
+    const factorial = gamma(power + 1);
     visit(index, (i) => Math.max(0, distance(anchor[i], offset[i], axis.start, 0)) ** power / factorial);
   }
 }

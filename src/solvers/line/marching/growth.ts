@@ -1,5 +1,5 @@
 import type { Core, Integers, Vector } from "../../../core/core";
-import { Op } from "../../../core/opcodes";
+import { gamma } from "../../../core/functions";
 import type { Stage } from "../../../model/chain/chain";
 import type { Sampled } from "../equations";
 
@@ -36,7 +36,6 @@ export class GrowthCheck {
    * (Frobenius). No initial value shows such a term, so any multiple of it can be added.
    */
   admitsFreePower(elapsed: number): boolean {
-    const gamma = (x: number): number => this.core.kernels.applyFunction(Op.gamma, x, 0, 0, 0);
     const signAt = (s: number): number =>
       this.sign((depth) => (elapsed ** depth * gamma(s + 1)) / gamma(s + 1 + depth));
     const signs = POWERS.map(signAt);
