@@ -11,7 +11,7 @@ import {
   type Variable,
 } from "./expression";
 import type { Graph } from "./graph";
-import { rewriter, valueAt } from "./rewrite";
+import { type Rewriter, rewriter, valueAt } from "./rewrite";
 
 /** Functions whose value or slope jumps. */
 const NOT_SMOOTH: ReadonlySet<FunctionName> = new Set(["select", "abs", "sign", "min", "max", "floor"]);
@@ -134,6 +134,24 @@ export function partialIn(graph: Graph, leaf: Expr): (root: Expr) => Expr {
     if (node === leaf) return graph.one;
     return node.kind === "call" && node.id > leaf.id ? chainRule(graph, node, derive) : graph.zero;
   });
+}
+
+/** The same for many leaves: each then costs only the nodes above it, so that a large system is not quadratic. */
+export function gradientOf(graph: Graph, roots: readonly Expr[]): (leaf: Expr) => Expr[] {
+  const readers = new Map<Expr, Expr[]>();
+  for (const node of nodesOf(roots, ({ kind }) => kind === "call")) {
+    readers.set(node, []);
+    if (node.kind === "call") for (const operand of node.args) readers.get(operand)?.push(node);
+  }
+  return (leaf) => {
+    const above = new Set([leaf]);
+    for (const node of above) for (const reader of readers.get(node) ?? []) above.add(reader);
+    const derive: Rewriter = rewriter(graph, (node) => {
+      if (node === leaf) return graph.one;
+      return node.kind === "call" && above.has(node) ? chainRule(graph, node, derive) : graph.zero;
+    });
+    return roots.map((root) => (above.has(root) ? derive(root) : graph.zero));
+  };
 }
 
 /** Whether neither the expression nor its slope can jump as the variable moves, given smooth unknowns. */

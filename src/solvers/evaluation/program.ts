@@ -5,7 +5,7 @@ import type { Reader } from "../../bases/reader";
 import type { Core, Vector } from "../../core/core";
 import { runIntoCore, runOnArrays, type TapeCode } from "../../core/tape";
 import { anchorAffineTerms } from "../../language/affine";
-import { partialIn } from "../../language/calculus";
+import { gradientOf } from "../../language/calculus";
 import { compileTape } from "../../language/compile";
 import { type Expr, type Field, leavesOf, type Variable } from "../../language/expression";
 import type { Graph } from "../../language/graph";
@@ -86,7 +86,7 @@ export class Program {
 
   private compileGradient(): { tape: TapeCode; leaves: Leaf[] } {
     const varying = this.inputs.filter((node) => node.hasUnknown);
-    const partials = varying.map((node) => partialIn(this.compiler.graph, node)(this.outputs[0]));
+    const partials = varying.flatMap(gradientOf(this.compiler.graph, [this.outputs[0]]));
     return { tape: compileTape(partials, this.inputs), leaves: varying.map((node) => this.compiler.leaf(node)) };
   }
 }

@@ -1,6 +1,6 @@
 // Counts the conditions, and deals with surplus ones: those that follow from the others are accepted.
 import { OndeletteError } from "../../errors";
-import { partialIn } from "../../language/calculus";
+import { gradientOf, partialIn } from "../../language/calculus";
 import { type Expr, leavesOf } from "../../language/expression";
 import { plural } from "../../language/source";
 import { termSizes } from "../../language/terms";
@@ -111,27 +111,26 @@ export function violation(plan: Plan, iterate: Iterate, { residual }: Statement)
 }
 
 /** Whether linear conditions are independent as formulas, by Gram-Schmidt on their coefficients. */
-export function areIndependent({ chain, conditions }: Plan): boolean {
+export function areIndependent({ chain, conditions, task: { core } }: Plan): boolean {
   const { graph } = chain;
   const residuals = [...chain.conditions, ...chain.ties].map(({ residual }) => residual);
   const leaves = [...conditions.remoteNodes, ...conditions.scalars.map((index) => graph.scalar(index))];
-  const columns = leaves.map((leaf) => {
-    const partials = residuals
-      .map(partialIn(graph, leaf))
-      .map((node) => (node.kind === "literal" ? node.value : Number.NaN));
-    const largest = Math.max(...partials.map(Math.abs));
-    return partials.map((value) => (largest > 0 ? value / largest : value));
-  });
-  const basis: number[][] = [];
-  return residuals.every((_, i) => {
-    let row = columns.map((column) => column[i]);
-    const length = Math.hypot(...row);
-    for (const unit of basis) {
-      const along = row.reduce((sum, value, j) => sum + value * unit[j], 0);
-      row = row.map((value, j) => value - along * unit[j]);
-    }
-    const left = Math.hypot(...row);
-    basis.push(row.map((value) => value / left));
-    return !(left <= 1e-14 * length);
+  const width = leaves.length;
+  const { dot, addScaled, setScaled } = core.kernels;
+  return core.scoped(() => {
+    const rows = core.scratch(residuals.length * width);
+    leaves.map(gradientOf(graph, residuals)).forEach((nodes, j) => {
+      const partials = nodes.map((node) => (node.kind === "literal" ? node.value : Number.NaN));
+      const largest = Math.max(...partials.map(Math.abs));
+      for (const [i, value] of partials.entries()) rows.data[i * width + j] = largest > 0 ? value / largest : value;
+    });
+    return residuals.every((_, i) => {
+      const row = rows.at(i * width);
+      const length = Math.sqrt(dot(width, row, row));
+      for (let k = 0; k < i; k++) addScaled(width, -dot(width, row, rows.at(k * width)), rows.at(k * width), row);
+      const left = Math.sqrt(dot(width, row, row));
+      setScaled(width, 1 / left, row, row);
+      return !(left <= 1e-14 * length);
+    });
   });
 }

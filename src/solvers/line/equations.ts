@@ -1,7 +1,7 @@
 // The equations of a chain, or its conditions, compiled once for a solve and then run at any set of points.
 import type { Core, Integers, Vector } from "../../core/core";
 import { Tape, type TapeCode } from "../../core/tape";
-import { partialIn } from "../../language/calculus";
+import { gradientOf } from "../../language/calculus";
 import { compileTape } from "../../language/compile";
 import { type Expr, isLocal, nodesOf } from "../../language/expression";
 import { termSizes } from "../../language/terms";
@@ -51,11 +51,9 @@ export class Equations {
     this.remote = this.remoteNodes.map((node) => evaluator.leaf(node));
 
     const outputs = [...residuals, ...residuals.map(termSizes(graph))];
-    const readers = residuals.map((residual) => new Set(residuals.length > 1 ? nodesOf([residual], opened) : leaves));
+    const partialsIn = gradientOf(graph, residuals);
     const differentiate = (leaf: Expr, of: number, terms: Term[]): void => {
-      const derive = partialIn(graph, leaf);
-      residuals.forEach((residual, equation) => {
-        const partial = readers[equation].has(leaf) ? derive(residual) : graph.zero;
+      partialsIn(leaf).forEach((partial, equation) => {
         if (partial !== graph.zero) terms.push({ equation, of, row: outputs.push(partial) - 1 });
       });
     };
