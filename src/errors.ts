@@ -42,3 +42,16 @@ export class OndeletteError extends Error {
     return typeof value === "object" && value !== null && BRAND in value;
   }
 }
+
+/** Keeps the promise that nothing else is thrown. Hosts report a lack of memory or of stack as a `RangeError`. */
+export function asOndeletteError(cause: unknown): OndeletteError {
+  if (cause instanceof OndeletteError) return cause;
+  const [code, message]: [ErrorCode, string] =
+    cause instanceof RangeError
+      ? ["limit", `The host ran out of memory (${cause.message}). Use a smaller size or a looser tolerance.`]
+      : [
+          "unsupported",
+          `A fault in ondelette stopped the work (${String(cause)}). Please report it, with the problem.`,
+        ];
+  return new OndeletteError(code, message, { cause });
+}

@@ -1,4 +1,4 @@
-import { OndeletteError } from "../errors";
+import { asOndeletteError, OndeletteError } from "../errors";
 import { Core } from "./core";
 import { CORE_BASE64 } from "./generated/binary";
 
@@ -53,6 +53,8 @@ export async function withCore<T>(work: (core: Core) => Promise<T>): Promise<T> 
   const core = waiting ?? (await createCore());
   try {
     return await core.scopedAsync(() => work(core));
+  } catch (error) {
+    throw asOndeletteError(error);
   } finally {
     if (core.bytes <= KEPT_BYTES) idle = core;
   }

@@ -19,7 +19,13 @@ export class Monitor {
 
   /** Reports progress and yields to the event loop, so that a timer or a key press can abort the solve. */
   async pause(progress: Progress): Promise<void> {
-    this.onProgress?.(progress);
+    try {
+      this.onProgress?.(progress);
+    } catch (cause) {
+      throw new OndeletteError("aborted", `The solve was stopped by an error in onProgress (${String(cause)}).`, {
+        cause,
+      });
+    }
     if (this.signal || this.onProgress) {
       await new Promise((resume) => (typeof setImmediate === "function" ? setImmediate(resume) : setTimeout(resume)));
     }

@@ -68,8 +68,10 @@ export async function trial(name: string, seed: string, plain: Partial<Units> = 
     if (!(error <= Math.max(3 * estimate, rounding))) faults.push("dishonest estimate");
     return verdict(faults, `error ${error.toExponential(1)}, estimate ${estimate.toExponential(1)}`);
   } catch (error) {
-    if (error instanceof OndeletteError) return verdict(["refused"], `${error.code}: ${error.message}`);
-    return verdict(["not an OndeletteError"], String((error as Error).stack));
+    // One that only wraps a fault counts as that fault.
+    const thrown = error instanceof OndeletteError && error.code !== "aborted" ? (error.cause ?? error) : error;
+    if (thrown instanceof OndeletteError) return verdict(["refused"], `${thrown.code}: ${thrown.message}`);
+    return verdict(["not an OndeletteError"], String((thrown as Error).stack));
   }
 }
 
