@@ -12,6 +12,14 @@ function baseOfRealPower(node: Expr): Expr | undefined {
   return real || node.name === "sqrt" ? base : undefined;
 }
 
+/** The operand of a root of the unknowns, whose slope is infinite where that is zero. */
+export function baseOfRoot(node: Expr): Expr | undefined {
+  if (node.kind !== "call" || !node.args[0].hasUnknown) return undefined;
+  const [base, exponent] = node.args;
+  const low = node.name === "pow" && exponent.kind === "literal" && exponent.value > 0 && exponent.value < 1;
+  return low || node.name === "sqrt" || node.name === "cbrt" ? base : undefined;
+}
+
 /** `below` gives the power's value where its base is not positive. */
 export function lenientPowers(graph: Graph, below: (base: Expr) => Expr = () => graph.zero): Rewriter {
   return rewriter(graph, (node, rewrite) => {

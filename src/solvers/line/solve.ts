@@ -1,11 +1,12 @@
 // `method: "auto"` in one variable: picks the solver, and checks what the solver was not told.
 import { gaussRule } from "../../bases/legendre";
-import { pointsIn } from "../../bases/mesh";
+import { edgesOf, plainPositions, pointsIn } from "../../bases/mesh";
 import type { OndeletteError } from "../../errors";
-import { isLiteral, leavesOf } from "../../language/expression";
+import { type Expr, isLiteral, leavesOf, nodesOf } from "../../language/expression";
 import { buildChain } from "../../model/chain/build";
 import type { Chain } from "../../model/chain/chain";
 import { rangeOver } from "../../model/chain/sample";
+import { slackOf } from "../../model/region";
 import { pointsAlong } from "../evaluation/points";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { solveAsBoundaryProblem } from "./boundary/solve";
@@ -14,7 +15,10 @@ import { choicesOfConditions, countError, violation, withConditions } from "./co
 import { type Iterate, iterateReader, outcomeOf, type Solved } from "./iterate";
 import { solveByMarching } from "./marching/solve";
 import { Plan, Underdetermined } from "./plan";
-import { lenientPowers } from "./powers";
+import { baseOfRoot, lenientPowers } from "./powers";
+
+/** A value this small, against its largest, is zero to the accuracy of the first cell. */
+const AT_REST = 1e-6;
 
 /** Whether the conditions all hold at the start and no equation looks ahead. */
 function isCausal({ graph, axis, model, equations, conditions, ties }: Chain): boolean {
@@ -23,11 +27,10 @@ function isCausal({ graph, axis, model, equations, conditions, ties }: Chain): b
     (leaf) =>
       !leaf.hasUnknown || leaf.kind === "scalar" || (leaf.kind === "field" && isLiteral(leaf.at[0], axis.start)),
   );
-  const slack = 8 * Number.EPSILON * Math.max(Math.abs(axis.start), Math.abs(axis.end));
   const looksAhead = deviatingArguments(
     graph,
     equations.map(({ residual }) => residual),
-  ).some(({ at }) => (rangeOver(graph.sub(at, axis.variable), axis)?.[1] ?? 0) > slack);
+  ).some(({ at }) => (rangeOver(graph.sub(at, axis.variable), axis)?.[1] ?? 0) > slackOf(axis));
   return atStart && !looksAhead;
 }
 
@@ -61,6 +64,31 @@ function checkPowers(plan: Plan, solved: Solved): void {
   }
 }
 
+/** From rest at the zero of a root, as in y' = sqrt(y), a solution may set off at any time (Peano 1890). */
+function branchingNotes(plan: Plan, { iterate }: Solved): string[] {
+  const { equations, stages, roots, axis } = plan.chain;
+  const reader = iterateReader(iterate);
+  const start = plainPositions([axis.start]);
+  const rests = (node: Expr): boolean => {
+    if (node.kind !== "field") return true;
+    const root = roots[stages[node.unknown].root];
+    return Math.abs(reader.sample(root, [0], [start])[0]) <= AT_REST * iterate.magnitudes[root];
+  };
+  const branches = (node: Expr): boolean => {
+    const base = baseOfRoot(node);
+    if (!base?.free.every((index) => index === axis.variable.index) || !leavesOf([base]).every(rests)) return false;
+    const everywhere = pointsAlong(axis.variable, edgesOf(iterate.cells));
+    const values = plan.evaluator.program([base]).run(plan.context(reader), everywhere)[0].map(Math.abs);
+    return values.some((value) => values[0] <= AT_REST * value);
+  };
+  return equations
+    .filter(({ residual }) => nodesOf([residual]).some(branches))
+    .map(
+      ({ text }) =>
+        `"${text}" starts at rest where a root in it is zero. It is not Lipschitz there, so it may have other solutions than this one.`,
+    );
+}
+
 function checkSurplus(plan: Plan, whole: Chain, iterate: Iterate): void {
   for (const condition of whole.conditions) {
     const miss = plan.chain.conditions.includes(condition) ? undefined : violation(plan, iterate, condition);
@@ -82,7 +110,9 @@ export async function solveLine(task: Task): Promise<Outcome> {
       const solved = await (isCausal(plan.chain) ? solveByMarching(plan) : solveAsBoundaryProblem(plan));
       checkPowers(plan, solved);
       if (surplus) checkSurplus(plan, whole, solved.iterate);
-      return outcomeOf(plan, solved.iterate, solved.estimate, solved.method);
+      const outcome = outcomeOf(plan, solved.iterate, solved.estimate, solved.method);
+      const notes = solved.method === "marching" ? branchingNotes(plan, solved) : [];
+      return notes.length > 0 ? { ...outcome, notes: [...(outcome.notes ?? []), ...notes] } : outcome;
     } catch (error) {
       if (surplus && error instanceof GaveUp)
         throw countError(whole, ` Without the surplus, the solve fails: ${error.message}`);

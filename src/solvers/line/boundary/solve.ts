@@ -24,7 +24,7 @@ function singularError({ chain, linear }: Plan): OndeletteError {
       ? "the equation is at an eigenvalue of its kernel"
       : "it is at resonance (an eigenvalue), or its conditions leave something free, such as an added constant";
   return new Underdetermined(
-    `The problem is singular: ${cause}. Its ${linear ? "homogeneous" : "linearised"} form has a solution other than zero, so it has no solution or a family of solutions, not a unique one. Change a parameter or a condition.`,
+    `The problem is singular: ${cause}. Its ${linear ? "homogeneous" : "linearised"} form has a solution other than zero, so it has no solution or a family of solutions, not a unique one. Change a parameter or a condition. (A solution with millions of waves looks the same.)`,
   );
 }
 

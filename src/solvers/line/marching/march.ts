@@ -2,6 +2,7 @@
 import type { Cell } from "../../../bases/mesh";
 import type { Vector } from "../../../core/core";
 import { OndeletteError } from "../../../errors";
+import { hasMemory } from "../../../model/chain/chain";
 import { Newton, type NewtonSettings, type NewtonVerdict } from "../../newton";
 import { shown } from "../../outcome";
 import type { Equations } from "../equations";
@@ -19,6 +20,10 @@ import { StepSize } from "./step-size";
 
 /** Coefficients in all: about 400 MB. */
 const MOST_COEFFICIENTS = 5e7;
+/** Trials between two looks at the progress made. */
+const CHECKPOINT = 4000;
+/** At a lower order, t^order still looks like a jump in the narrowest cell. */
+const FAINT_ORDER = 0.01;
 /** The narrowest cell, relative to the interval. */
 const NARROWEST = 1e-250;
 /** A cell must resolve its own variation this well however small it is, lest a growing oscillation be damped. */
@@ -88,7 +93,6 @@ export class March {
     const { plan, breaks, features } = this.course;
     const { monitor } = plan.task;
     const { span } = plan.gauge;
-    const { cells, terms, coefficients } = this.system.track;
     const round =
       this.system.hasMemory && !this.events ? (width: number) => latticeWidth(width, span) : (width: number) => width;
     let wanted = span;
@@ -106,21 +110,26 @@ export class March {
         const before = cursor.elapsed;
         wanted = this.tryCell(cell, cursor, atFloor);
         if (atFloor && cursor.elapsed === before) throw this.stalled(cursor);
-        if (trials - checkpoint.trials < 4000) continue;
+        if (trials - checkpoint.trials < CHECKPOINT) continue;
         // Chatter about a switch or a pole takes steps for ever without getting anywhere.
         const advance = cursor.elapsed - checkpoint.elapsed;
         if (advance < 1e-5 * Math.min(checkpoint.elapsed, checkpoint.remaining)) throw this.stalled(cursor);
         checkpoint = { trials, elapsed: cursor.elapsed, remaining: cursor.remaining };
-        if (cells.length * terms * coefficients.length > MOST_COEFFICIENTS) {
-          const reached = `${plan.chain.axis.name} = ${shown(cursor.time)}`;
-          throw new OndeletteError(
-            "limit",
-            `The solution needs over ${cells.length} cells to reach ${reached}. Shorten the interval or loosen tol.`,
-          );
-        }
+        this.checkSize(cursor.time, (CHECKPOINT * (plan.chain.axis.end - cursor.time)) / advance);
       }
     }
     return this.iterate();
+  }
+
+  /** The pace may yet quicken, so the `projected` cells still to come count only once a tenth of the limit is spent. */
+  private checkSize(time: number, projected: number): void {
+    const { cells, terms, coefficients } = this.system.track;
+    const most = MOST_COEFFICIENTS / (terms * coefficients.length);
+    if (cells.length < (projected > 100 * most ? most / 10 : most)) return;
+    throw new OndeletteError(
+      "limit",
+      `The solution took ${cells.length} cells to reach ${this.course.plan.chain.axis.name} = ${shown(time)}, and at most ${Math.floor(most)} fit in memory. Shorten the interval or loosen tol.`,
+    );
   }
 
   private iterate(): Iterate {
@@ -155,7 +164,7 @@ export class March {
       return cell.width * Math.min(crossing, 0.95);
     }
     // t^0.01 rises too slowly for any double to resolve, but what is lost in a cell this narrow stays in it.
-    const beyondDoubles = atFloor && system.hasMemory && error * this.target < 0.1 && stepSize.exponent > 2e-3;
+    const beyondDoubles = atFloor && system.hasMemory && this.isSlowRise(error * this.target);
     if (!(error <= 1 || beyondDoubles))
       return stepSize.afterRejecting(cell.width, error, this.fresh || crossing !== undefined);
     const { span } = this.course.plan.gauge;
@@ -178,6 +187,11 @@ export class March {
     if (crossing !== undefined || this.cuts >= MOST_CUTS) this.cuts = 0;
     this.fresh = crossing !== undefined && crossing > 0.5;
     return stepSize.afterAccepting(cell.width, Math.min(error, 1));
+  }
+
+  private isSlowRise(relativeError: number): boolean {
+    const faint = this.course.plan.chain.stages.some((stage) => hasMemory(stage) && stage.order < FAINT_ORDER);
+    return faint ? Number.isFinite(relativeError) : relativeError < 0.1 && this.stepSize.exponent > 2e-3;
   }
 
   private solveCell(cell: Cell): boolean {
