@@ -28,6 +28,7 @@ export * from "./structured/krylov";
 export * from "./structured/levinson";
 export * from "./structured/scatter";
 export * from "./structured/tensor";
+export * from "./structured/terms";
 export * from "./structured/toeplitz";
 export * from "./version";
 export * from "./wavelets/filter-bank";

@@ -5,6 +5,11 @@ export function at(array: usize, index: i32): usize {
   return array + ((<usize>index) << 3);
 }
 
+/** The address of element `index` of an i32 array. */
+export function ints(array: usize, index: i32): usize {
+  return array + ((<usize>index) << 2);
+}
+
 export function get(array: usize, index: i32): f64 {
   return load<f64>(array + ((<usize>index) << 3));
 }

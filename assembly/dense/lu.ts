@@ -39,9 +39,9 @@ function largestEntry(count: i32, column: usize, stride: i32): i32 {
 
 /**
  * Eliminates the `count` rows under the pivot, in its column and the next `width` (1 to 3).
- * Returns which of those rows now has the largest entry in the next column, saving a second pass.
+ * Returns which of the first `candidates` of them now has the largest entry in the next column, saving a second pass.
  */
-function eliminate(count: i32, width: i32, pivot: usize, stride: i32): i32 {
+function eliminate(count: i32, candidates: i32, width: i32, pivot: usize, stride: i32): i32 {
   const divisor = load<f64>(pivot);
   const next = load<f64>(pivot, 8);
   const others = width === 3 ? v128.load(pivot, 16) : f64x2.splat(width === 2 ? load<f64>(pivot, 16) : 0);
@@ -56,7 +56,7 @@ function eliminate(count: i32, width: i32, pivot: usize, stride: i32): i32 {
     store<f64>(row, entry, 8);
     if (width === 3) v128.store(row, f64x2.sub(v128.load(row, 16), f64x2.mul(f64x2.splat(factor), others)), 16);
     else if (width === 2) store<f64>(row, load<f64>(row, 16) - factor * f64x2.extract_lane(others, 0), 16);
-    if (abs(entry) > largest) {
+    if (abs(entry) > largest && i < candidates) {
       largest = abs(entry);
       best = i;
     }
@@ -64,14 +64,24 @@ function eliminate(count: i32, width: i32, pivot: usize, stride: i32): i32 {
   return best;
 }
 
-function factorLeaf(n: i32, rows: i32, first: i32, end: i32, a: usize, stride: i32, pivots: usize): i32 {
-  let best = first + largestEntry(rows - first, at(a, first * stride + first), stride);
+function factorLeaf(
+  n: i32,
+  rows: i32,
+  candidates: i32,
+  first: i32,
+  end: i32,
+  a: usize,
+  stride: i32,
+  pivots: usize,
+): i32 {
+  let best = first + largestEntry(candidates - first, at(a, first * stride + first), stride);
   for (let k = first; k < end; k++) {
     setInt(pivots, k, best);
     const pivot = get(a, best * stride + k);
     if (!(abs(pivot) > 0)) return k + 1;
     if (best !== k) swap(n, at(a, k * stride), at(a, best * stride));
-    if (k + 1 < end) best = k + 1 + eliminate(rows - k - 1, end - k - 1, at(a, k * stride + k), stride);
+    if (k + 1 < end)
+      best = k + 1 + eliminate(rows - k - 1, candidates - k - 1, end - k - 1, at(a, k * stride + k), stride);
     else for (let i = k + 1; i < rows; i++) set(a, i * stride + k, get(a, i * stride + k) / pivot);
   }
   return 0;
@@ -100,13 +110,22 @@ function updateRight(rows: i32, first: i32, middle: i32, end: i32, a: usize, str
 }
 
 /** Factors columns `first` to `end` of the first `rows` rows. Rows are swapped whole: all n entries. */
-function factorPanel(n: i32, rows: i32, first: i32, end: i32, a: usize, stride: i32, pivots: usize): i32 {
-  if (end - first <= LEAF) return factorLeaf(n, rows, first, end, a, stride, pivots);
+function factorPanel(
+  n: i32,
+  rows: i32,
+  candidates: i32,
+  first: i32,
+  end: i32,
+  a: usize,
+  stride: i32,
+  pivots: usize,
+): i32 {
+  if (end - first <= LEAF) return factorLeaf(n, rows, candidates, first, end, a, stride, pivots);
   const middle = first + splitPoint(end - first);
-  const failure = factorPanel(n, rows, first, middle, a, stride, pivots);
+  const failure = factorPanel(n, rows, candidates, first, middle, a, stride, pivots);
   if (failure !== 0) return failure;
   updateRight(rows, first, middle, end, a, stride);
-  return factorPanel(n, rows, middle, end, a, stride, pivots);
+  return factorPanel(n, rows, candidates, middle, end, a, stride, pivots);
 }
 
 /**
@@ -121,7 +140,7 @@ export function luFactor(n: i32, a: usize, stride: i32, pivots: usize): i32 {
       end = min(n, first + PANEL);
       rows = occupiedRows(max(rows, end), n, end - first, at(a, first), stride);
     }
-    const failure = factorPanel(n, rows, first, end, a, stride, pivots);
+    const failure = factorPanel(n, rows, rows, first, end, a, stride, pivots);
     if (failure !== 0) return failure;
     if (end < n) updateRight(rows, first, end, n, a, stride);
     first = end;
@@ -129,15 +148,22 @@ export function luFactor(n: i32, a: usize, stride: i32, pivots: usize): i32 {
   return 0;
 }
 
-/** Eliminates the first `count` columns of a packed rows by cols matrix, as luFactor does, leaving the Schur complement. */
-export function luFactorColumns(rows: i32, cols: i32, count: i32, a: usize, pivots: usize): i32 {
-  for (let first = 0; first < count; first += PANEL) {
-    const end = min(count, first + PANEL);
-    const failure = factorPanel(cols, rows, first, end, a, cols, pivots);
-    if (failure !== 0) return failure;
-    if (end < cols) updateRight(rows, first, end, cols, a, cols);
-  }
-  return 0;
+/**
+ * Eliminates columns `first` to `end` of a packed rows by cols matrix, as luFactor does, with pivots from the first
+ * `candidates` rows. False if singular.
+ */
+export function luFactorPanel(
+  rows: i32,
+  cols: i32,
+  candidates: i32,
+  first: i32,
+  end: i32,
+  a: usize,
+  pivots: usize,
+): bool {
+  if (factorPanel(cols, rows, candidates, first, end, a, cols, pivots) !== 0) return false;
+  if (end < cols) updateRight(rows, first, end, cols, a, cols);
+  return true;
 }
 
 function swapEntries(x: usize, i: i32, j: i32): void {

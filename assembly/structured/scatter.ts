@@ -1,5 +1,4 @@
 // Adds a small dense matrix into a larger one, through sparse maps of its rows and of its columns.
-import { maxAbs, setScaled } from "../dense/vector";
 import { at, get, getInt, set } from "../memory";
 
 function scatterRow(
@@ -41,15 +40,5 @@ export function scatterMatrix(
       at(source, getInt(rowFrom, r)),
       at(target, getInt(rowTo, r) * stride),
     );
-  }
-}
-
-/** Scales each of the first `rows` rows so that its largest entry among the first `rows` columns is 1, and keeps the factors. */
-export function equilibrateRows(rows: i32, a: usize, stride: i32, factors: usize): void {
-  for (let i = 0; i < rows; i++) {
-    const row = at(a, i * stride);
-    const largest = maxAbs(rows, row);
-    set(factors, i, largest > 0 ? 1 / largest : 1);
-    setScaled(stride, get(factors, i), row, row);
   }
 }

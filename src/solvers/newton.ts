@@ -1,6 +1,7 @@
 // Newton's method, damped by the affine-invariant test of Deuflhard (2004): a step is good if the next correction,
 // computed with the same Jacobian, is smaller. So the scaling of the equations does not matter.
 import type { Core, Vector } from "../core/core";
+import { watch } from "./krylov";
 import type { Monitor } from "./monitor";
 
 export interface NonlinearSystem {
@@ -10,6 +11,8 @@ export interface NonlinearSystem {
   residual(x: Vector, out: Vector): void;
   /** Factors the Jacobian at the point of the last `residual`; false if it is singular or not finite. */
   factor(): boolean;
+  /** The same, where that takes so long that a watched run should pause within it. */
+  factorInSteps?(): Generator<void, boolean>;
   /** Overwrites a residual with the correction that it calls for. */
   solve(rhs: Vector): void;
   /** Fixes the weights of `norm` from the point of the last `residual` and the first correction there. */
@@ -57,16 +60,19 @@ export class Newton {
   /** Improves x in place. The system's last `residual` is not at the final x, which has one more correction. */
   run(x: Vector, settings: NewtonSettings): NewtonVerdict {
     let verdict = this.start(x);
-    for (let i = 0; verdict === undefined && i < settings.iterations; i++) verdict = this.iterate(x, settings);
+    for (let i = 0; verdict === undefined && i < settings.iterations; i++)
+      verdict = this.iterate(x, settings, this.system.factor());
     return verdict ?? "diverged";
   }
 
   /** The same, for systems large enough that the caller may want to interrupt. */
   async runWatched(x: Vector, settings: NewtonSettings, monitor: Monitor): Promise<NewtonVerdict> {
+    const stage = `Newton's method on ${this.system.size} unknowns`;
     let verdict = this.start(x);
     for (let i = 0; verdict === undefined && i < settings.iterations; i++) {
-      if (monitor.due()) await monitor.pause({ stage: `Newton's method on ${this.system.size} unknowns` });
-      verdict = this.iterate(x, settings);
+      if (monitor.due()) await monitor.pause({ stage });
+      const steps = this.system.factorInSteps?.();
+      verdict = this.iterate(x, settings, steps ? await watch(steps, monitor, stage) : this.system.factor());
     }
     return verdict ?? "diverged";
   }
@@ -100,10 +106,10 @@ export class Newton {
   }
 
   /** One Jacobian, and as many corrections as it is good for. On entry and on going on, `residual` is that of x. */
-  private iterate(x: Vector, settings: NewtonSettings): NewtonVerdict | undefined {
+  private iterate(x: Vector, settings: NewtonSettings, regular: boolean): NewtonVerdict | undefined {
     const { system } = this;
     this.steps++;
-    if (!system.factor()) return "singular";
+    if (!regular) return "singular";
     this.copy(this.correction, this.residual);
     system.solve(this.correction);
     system.weigh?.(this.correction);

@@ -3,12 +3,14 @@
 // independently, and combined by GMRES.
 import { readerOf } from "../../bases/expansion";
 import { plainPositions } from "../../bases/mesh";
-import type { Core, Vector } from "../../core/core";
+import type { Core, Integers, Vector } from "../../core/core";
+import { Frontal } from "../../solvers/frontal";
+import { Fronts } from "../../solvers/fronts";
 import { samplingGrid } from "../../solvers/galerkin/accuracy";
 import { Assembly } from "../../solvers/galerkin/assembly";
 import { checkElliptic } from "../../solvers/galerkin/data";
 import { Discrete, expansionOf, type Series, sourceOf } from "../../solvers/galerkin/discrete";
-import { Frontal } from "../../solvers/galerkin/frontal";
+import { dissection, groupsOf } from "../../solvers/galerkin/dissection";
 import { Variational } from "../../solvers/galerkin/problem";
 import { type Box, range } from "../../solvers/galerkin/region";
 import { type Roles, rolesOf, total, unsupported } from "../../solvers/galerkin/roles";
@@ -35,6 +37,8 @@ class Schwarz implements NonlinearSystem {
   private readonly core: Core;
   private readonly assembly: Assembly;
   private readonly point: Vector;
+  private readonly places: Integers;
+  private readonly order: (Box | undefined)[];
   private readonly patches: { frontal: Frontal; inside: Uint8Array }[];
   /** For each cell, its free degrees of freedom and its part of the Jacobian. */
   private readonly cells = new Map<Box, { indices: number[]; matrix: Float64Array }>();
@@ -44,6 +48,7 @@ class Schwarz implements NonlinearSystem {
     const { core, size, problem, cells, fixed } = discrete;
     const { region, model } = problem;
     [this.core, this.size, this.point] = [core, size, core.scratch(size)];
+    [this.places, this.order] = [core.integers(size), dissection(region)];
     this.assembly = new Assembly(discrete, problem.pieces);
     for (const cell of cells) {
       this.cells.set(cell, {
@@ -60,14 +65,12 @@ class Schwarz implements NonlinearSystem {
           for (const i of indices) inside[i] = 0;
       }
       for (const i of fixed.keys()) inside[i] = 0;
-      const frontal = new Frontal(
-        core,
+      const groups = groupsOf(
         region,
-        size,
+        this.order,
         (cell) => this.cells.get(cell)?.indices.filter((i) => inside[i]) ?? [],
       );
-      frontal.allocate();
-      return { frontal, inside };
+      return { frontal: new Frontal(core, new Fronts(groups, size)), inside };
     });
     const covers = range(size).map((i) => total(this.patches.map(({ inside }) => inside[i])));
     if (covers.some((count, i) => count === 0 && !fixed.has(i))) {
@@ -84,25 +87,30 @@ class Schwarz implements NonlinearSystem {
   }
 
   factor(): boolean {
+    return finish(this.factorInSteps());
+  }
+
+  *factorInSteps(): Generator<void, boolean> {
     const { core } = this;
-    const place = new Int32Array(this.size);
     for (const [cell, part] of this.cells) {
       core.scoped(() => {
         const matrix = core.vector(part.indices.length ** 2);
-        for (const [k, i] of part.indices.entries()) place[i] = k;
-        this.assembly.addJacobian(this.point, cell, place, matrix, part.indices.length);
+        for (const [k, i] of part.indices.entries()) this.places.data[i] = k;
+        this.assembly.addJacobian(this.point, cell, matrix, part.indices.length, this.places);
         part.matrix = matrix.data.slice();
       });
+      yield;
     }
-    return this.patches.every(({ frontal, inside }) =>
-      frontal.factor((cell, rows, front, stride) => {
-        const { data } = front;
-        const { indices = [], matrix = [] } = this.cells.get(cell) ?? {};
+    for (const { frontal, inside } of this.patches) {
+      const regular = yield* frontal.factor((group, { data }, cols, { data: at }) => {
+        const { indices = [], matrix = [] } = this.cells.get(this.order[group] as Box) ?? {};
         let k = 0;
         for (const i of indices)
-          for (const j of indices) if (++k && inside[i] && inside[j]) data[rows[i] * stride + rows[j]] += matrix[k - 1];
-      }),
-    );
+          for (const j of indices) if (++k && inside[i] && inside[j]) data[at[i] * cols + at[j]] += matrix[k - 1];
+      });
+      if (!regular) return false;
+    }
+    return true;
   }
 
   solve(rhs: Vector): void {

@@ -1,6 +1,6 @@
 // Integrates the terms of a weak form cell by cell, and their derivatives, one axis at a time (Orszag 1980).
 import { gaussRule, type Rule } from "../../bases/legendre";
-import type { Core, Vector } from "../../core/core";
+import type { Core, Integers, Vector } from "../../core/core";
 import { applyKronecker } from "../../core/kronecker";
 import { Tape } from "../../core/tape";
 import { partialIn } from "../../language/calculus";
@@ -217,8 +217,8 @@ export class Assembly {
     for (const index of discrete.fixed.keys()) all[index] = 0;
   }
 
-  /** Adds a cell's part of the Jacobian at x to a front, in which degree of freedom i has row `place[i]`. */
-  addJacobian(x: Vector, cell: Box, place: Int32Array, front: Vector, size: number): void {
+  /** Adds a cell's part of the Jacobian at x to a front, in which degree of freedom i has row `places[i]`. */
+  addJacobian(x: Vector, cell: Box, front: Vector, size: number, places: Integers): void {
     const { core, discrete } = this;
     const { fields, region } = discrete.problem;
     core.scoped(() => {
@@ -238,6 +238,7 @@ export class Assembly {
           core.scratch(local.length),
         ];
         const [toData, shapeData, weightData, offset] = [to.data, shapes.data, weights.data, discrete.offsets[field]];
+        const place = places.data;
         let count = 0;
         for (let k = 0; k < local.length; k++) {
           if (discrete.isFixed[offset + global[k]]) continue;

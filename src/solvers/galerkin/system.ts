@@ -1,10 +1,13 @@
 // The discrete equations on the present mesh, for Newton's method.
 import type { Core, Vector } from "../../core/core";
+import { Frontal } from "../frontal";
+import { Fronts } from "../fronts";
+import { finish } from "../krylov";
 import type { NonlinearSystem } from "../newton";
 import { Assembly } from "./assembly";
 import { naturalSizes } from "./data";
 import { Discrete } from "./discrete";
-import { Frontal } from "./frontal";
+import { dissection, groupsOf } from "./dissection";
 import type { Piece, Variational } from "./problem";
 import type { Box } from "./region";
 import { total } from "./roles";
@@ -28,6 +31,7 @@ export class System implements NonlinearSystem {
   readonly discrete: Discrete;
   readonly size: number;
   linear = true;
+  private readonly order: (Box | undefined)[];
   private readonly frontal: Frontal;
   private readonly point: Vector;
   private assembly?: Assembly;
@@ -55,17 +59,14 @@ export class System implements NonlinearSystem {
       return free;
     };
     const { pressure } = roles;
-    this.frontal = new Frontal(
-      core,
-      region,
-      this.size,
-      freeIn,
+    const meanIn =
       pressure === undefined
         ? undefined
-        : (cell) => discrete.offsets[pressure] + discrete.links(cell, pressure).global[0],
-    );
-    if (this.frontal.storage > MOST_STORAGE) throw new Exhausted("more memory");
-    this.frontal.allocate();
+        : (cell: Box): number => discrete.offsets[pressure] + discrete.links(cell, pressure).global[0];
+    this.order = dissection(region);
+    const fronts = new Fronts(groupsOf(region, this.order, freeIn, meanIn), this.size);
+    if (fronts.storage + fronts.stack > MOST_STORAGE) throw new Exhausted("more memory");
+    this.frontal = new Frontal(core, fronts);
     this.point = core.vector(this.size);
   }
 
@@ -79,10 +80,17 @@ export class System implements NonlinearSystem {
   }
 
   factor(): boolean {
+    return finish(this.factorInSteps());
+  }
+
+  factorInSteps(): Generator<void, boolean> {
+    const { operations, storage } = this.frontal.fronts;
     this.spent.steps++;
-    this.spent.work += this.frontal.work + ASSEMBLY_WORK * this.frontal.storage;
+    this.spent.work += operations + ASSEMBLY_WORK * storage;
     if (this.spent.work > MOST_WORK) throw new Exhausted("more time");
-    return this.frontal.factor((...where) => this.assembly?.addJacobian(this.point, ...where));
+    return this.frontal.factor((group, ...front) =>
+      this.assembly?.addJacobian(this.point, this.order[group] as Box, ...front),
+    );
   }
 
   solve(rhs: Vector): void {

@@ -1,7 +1,7 @@
 // Approximate inverses of a grid's Jacobian, from the cheapest to the surest, with the unknown constants bordered on.
 import type { Integers, Vector } from "../../core/core";
 import { Diagonal } from "./diagonal";
-import { Frontal } from "./frontal";
+import { Elimination } from "./elimination";
 import type { Network } from "./network";
 import { Stages } from "./stages";
 import { leadingTerm, meanOf, orderOf, type Preconditioner, type Term, termsOf } from "./terms";
@@ -50,7 +50,7 @@ export class Inverse {
     }
     const all = [...terms, ...this.shifts];
     const whole = (): Preconditioner =>
-      Object.assign(new Frontal(network, all, slab?.size ?? 1, ({ channel }) => channel?.matrix), { direct: true });
+      new Elimination(network, all, slab?.size ?? 1, ({ channel }) => channel?.matrix);
     const axes = layout.space.length;
     this.ladder = slab ? [() => new Stages(network, all), whole] : [whole];
     if (axes > 1 && Diagonal.suits(network)) {
@@ -68,14 +68,14 @@ export class Inverse {
   }
 
   /** Moves on to a surer method, if there is one. */
-  escalate(): boolean {
+  *escalate(): Generator<void, boolean> {
     if (this.isLastResort) return false;
     this.experience.rung++;
     this.current = undefined;
-    return this.factor();
+    return yield* this.factor();
   }
 
-  factor(): boolean {
+  *factor(): Generator<void, boolean> {
     const { network, constants, fields, responses, schur } = this;
     const { core, size, layout } = network;
     for (const { block, coefficient } of this.shifts) {
@@ -85,7 +85,8 @@ export class Inverse {
     }
     this.current ??= this.ladder[Math.min(this.experience.rung, this.ladder.length - 1)]();
     const { current } = this;
-    if (!current.factor()) return this.escalate();
+    const run = current.factor();
+    if (!(typeof run === "boolean" ? run : yield* run)) return yield* this.escalate();
     return core.scoped(() => {
       const work = core.scratch(constants > 0 ? size : 0);
       for (let k = 0; k < constants; k++) {

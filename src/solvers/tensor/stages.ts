@@ -4,7 +4,7 @@ import { denseStrip, type LoadedStrip } from "../../bases/strip";
 import type { Vector } from "../../core/core";
 import { eigensystem } from "../../core/eigen";
 import { invert } from "./axis-modes";
-import { Frontal } from "./frontal";
+import { Elimination } from "./elimination";
 import type { Slab } from "./grid";
 import type { Network } from "./network";
 import type { Channel } from "./nodes";
@@ -13,7 +13,7 @@ import { meanOf, type Preconditioner, type Term } from "./terms";
 export class Stages implements Preconditioner {
   readonly direct = false;
   private readonly q: number;
-  private readonly frontal: Frontal;
+  private readonly elimination: Elimination;
   private readonly pairs = new Map<Channel, LoadedStrip>();
   /** Its rows are the eigenvectors. */
   private readonly basis: Vector;
@@ -30,17 +30,18 @@ export class Stages implements Preconditioner {
     this.q = q;
     for (const { channel } of terms)
       if (channel?.matrix && !this.pairs.has(channel)) this.pairs.set(channel, network.load(denseStrip(2, 2)));
-    this.frontal = new Frontal(network, terms, 2, ({ channel }) => channel && this.pairs.get(channel), q / 2);
+    this.elimination = new Elimination(network, terms, 2, ({ channel }) => channel && this.pairs.get(channel), q / 2);
     this.basis = core.scratch(q * q);
     this.inverse = core.scratch(q * q);
     this.layers = core.scratch(network.size);
   }
 
-  factor(): boolean {
+  *factor(): Generator<void, boolean> {
     const { q, basis, inverse } = this;
     const { core } = this.network;
     const { kernels } = core;
-    return core.scoped(() => {
+    const mark = core.mark();
+    try {
       const work = core.vector(q * q);
       const timed = this.terms.filter(({ channel }) => channel?.matrix);
       for (const term of timed.filter(({ block }) => block === timed[0].block)) {
@@ -86,10 +87,12 @@ export class Stages implements Preconditioner {
             2,
           );
         }
-        if (!this.frontal.factor(stage)) return false;
+        if (!(yield* this.elimination.factor(stage))) return false;
       }
       return true;
-    });
+    } finally {
+      core.release(mark);
+    }
   }
 
   solve(residual: Vector): void {
@@ -114,7 +117,7 @@ export class Stages implements Preconditioner {
           n,
         );
       }
-      this.frontal.solve(layers.part(stage * pair, pair), stage);
+      this.elimination.solve(layers.part(stage * pair, pair), stage);
     }
     for (let u = 0; u + 1 < starts.length; u++) {
       const n = (starts[u + 1] - starts[u]) / q;

@@ -50,10 +50,14 @@ export class GridSystem implements NonlinearSystem {
   }
 
   factor(): boolean {
+    return finish(this.factorInSteps());
+  }
+
+  *factorInSteps(): Generator<void, boolean> {
     this.network.linearise();
     this.isFresh = this.stale || this.inverse.exact;
     this.stale = false;
-    if (this.isFresh && !this.inverse.factor()) this.stale = true;
+    if (this.isFresh && !(yield* this.inverse.factor())) this.stale = true;
     return !this.stale;
   }
 
@@ -71,7 +75,7 @@ export class GridSystem implements NonlinearSystem {
     while (!this.iterate(rhs)) {
       // A new method takes memory that must outlast this call.
       keep = true;
-      const revived = this.isFresh ? inverse.escalate() : inverse.factor();
+      const revived = finish(this.isFresh ? inverse.escalate() : inverse.factor());
       this.isFresh = true;
       // A correction that is not to be trusted must not pass for a small one.
       if (!revived) {

@@ -16,8 +16,8 @@ export interface Term extends Linear {
 export interface Preconditioner {
   /** Whether it is the inverse of the sum of the terms. */
   readonly direct: boolean;
-  /** False if it is singular. */
-  factor(): boolean;
+  /** False if it is singular. One that takes long comes in steps, between which a solve may pause. */
+  factor(): boolean | Generator<void, boolean>;
   solve(residual: Vector): void;
 }
 

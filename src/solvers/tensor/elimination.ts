@@ -1,9 +1,10 @@
 // Direct elimination of the terms of a Jacobian, cell by cell. In a march, each unknown has `depth` layers in time.
 import { type LoadedStrip, product, type Strip } from "../../bases/strip";
 import type { Integers, Vector } from "../../core/core";
-import { dissect, type Fronts, type Leaf } from "./fronts";
+import { Frontal } from "../frontal";
+import { Fronts, type Group } from "../fronts";
 import type { Network } from "./network";
-import type { Term } from "./terms";
+import type { Preconditioner, Term } from "./terms";
 
 /** The first index and the count along each axis. */
 type Box = (readonly [first: number, count: number])[];
@@ -24,6 +25,22 @@ function visit(
   }
 }
 
+/** Halves a box of cells again and again. Lists each cell's index, and undefined where two halves have been listed. */
+function dissection(box: Box, order: (number[] | undefined)[] = []): (number[] | undefined)[] {
+  const most = Math.max(...box.map(([, count]) => count));
+  const axis = box.findIndex(([, count]) => count === most);
+  const [first, half] = [box[axis][0], most >> 1];
+  if (most > 1) {
+    for (const part of [[first, half] as const, [first + half, most - half] as const])
+      dissection(
+        box.map((span, a) => (a === axis ? part : span)),
+        order,
+      );
+  }
+  order.push(most > 1 ? undefined : box.map(([index]) => index));
+  return order;
+}
+
 /** The columns that some rows of a strip reach. */
 function reach({ rows, cols, width, firsts }: Strip, [first, count]: Box[number]): Box[number] {
   const own = rows === 1 ? firsts : firsts.subarray(first, first + count);
@@ -31,15 +48,13 @@ function reach({ rows, cols, width, firsts }: Strip, [first, count]: Box[number]
   return [low, Math.min(cols, Math.max(...own) + width - low)];
 }
 
-export class Frontal {
-  private readonly fronts: Fronts | undefined;
-  /** For each leaf, the terms to add: where each is described, where its box is, and its first row in the leaf. */
+export class Elimination implements Preconditioner {
+  readonly direct = true;
+  /** Undefined if some unknown is in no equation. */
+  private readonly frontal: Frontal | undefined;
+  /** For each cell's group, the terms to add: where each is described, where its box is, and its first row in the cell. */
   private readonly jobs: { term: number; box: number; row: number }[][] = [];
   private readonly words: Integers;
-  private readonly table: Integers;
-  private readonly places: Integers;
-  private readonly factors: Vector[];
-  private readonly work: Vector;
 
   /**
    * `inTime` gives each term's matrix on the layers, whose entries may change between factorisations. With fewer layers
@@ -89,11 +104,11 @@ export class Frontal {
     const size = starts[starts.length - 1];
     const seen = new Int32Array(size).fill(-1);
     const termsByBlock = layout.blocks.map((_, block) => terms.flatMap((term, t) => (term.block === block ? [t] : [])));
-    const leaves = Array.from({ length: product(cells) }, (_, leaf): Leaf => {
-      const cell = cells.map((count, a) => Math.floor(leaf / product(cells.slice(a + 1))) % count);
+    const groups = dissection(cells.map((count) => [0, count])).map((cell, leaf): Group => {
+      this.jobs.push([]);
+      if (!cell) return { children: 2, rows: [], columns: [] };
       const [rows, columns]: number[][] = [[], []];
       const visited = new Set<string>();
-      this.jobs.push([]);
       layout.blocks.forEach(({ home }, block) => {
         if (lines.some(({ axis }, a) => home[axis] !== undefined && cell[a] !== home[axis] * (cells[a] - 1))) return;
         const box: Box = [
@@ -117,51 +132,25 @@ export class Frontal {
         }
         visit(box, shapes[block], (network.rows[block].start / layers) * depth, (row) => rows.push(row));
       });
-      return { rows, columns };
+      return { children: 0, rows, columns };
     });
 
-    this.fronts = seen.includes(-1) ? undefined : dissect(leaves, cells, size);
-    const storage = this.fronts?.storage ?? 0;
-    const all = core.scratch(copies * storage);
-    this.factors = Array.from({ length: copies }, (_, copy) => all.part(copy * storage, storage));
+    this.frontal = seen.includes(-1) ? undefined : new Frontal(core, new Fronts(groups, size), copies);
     this.words = core.integers(words);
-    this.table = core.integers(this.fronts?.table ?? 0);
-    this.places = core.integers(size);
-    this.work = core.scratch(this.fronts?.work ?? 0);
   }
 
-  factor(copy = 0): boolean {
-    const { kernels } = this.network.core;
-    const { words, table, places, fronts } = this;
-    const factors = this.factors[copy];
+  *factor(copy = 0): Generator<void, boolean> {
+    const { frontal, words, jobs } = this;
+    const { addTerm } = this.network.core.kernels;
     const axes = this.network.lines.length + 1;
-    factors.data.fill(0);
-    for (const { place, leaf, matrix, cols } of fronts?.order ?? []) {
-      if (leaf >= 0) kernels.placeColumns(table.address, place, places.address);
-      for (const { term, box, row } of this.jobs[leaf] ?? []) {
-        kernels.addTerm(
-          axes,
-          words.at(term),
-          words.at(box),
-          words.address,
-          places.address,
-          cols,
-          factors.at(matrix + row * cols),
-        );
-      }
-      if (!kernels.factorFront(table.address, place, factors.address)) return false;
-    }
-    return fronts !== undefined;
+    if (!frontal) return false;
+    return yield* frontal.factor((leaf, matrix, cols, places) => {
+      for (const { term, box, row } of jobs[leaf])
+        addTerm(axes, words.at(term), words.at(box), words.address, places.address, cols, matrix.at(row * cols));
+    }, copy);
   }
 
   solve(residual: Vector, copy = 0): void {
-    const count = this.fronts?.order.length ?? 0;
-    this.network.core.kernels.solveFronts(
-      count,
-      this.table.address,
-      this.factors[copy].address,
-      this.work.address,
-      residual.address,
-    );
+    this.frontal?.solve(residual, copy);
   }
 }
