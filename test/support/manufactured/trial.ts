@@ -1,5 +1,8 @@
 // Draws a manufactured problem, solves it, and judges the answer.
 import { OndeletteError, type Problem, type SolveOptions, solve } from "../../../src/index";
+import { EVOLVING_BOXES } from "./box-evolving";
+import { STEADY_BOXES } from "./box-steady";
+import { finished } from "./box-terms";
 import { FRACTIONAL } from "./fractional";
 import { Line } from "./line";
 import { MEMORY } from "./memory";
@@ -19,8 +22,9 @@ function onLine(describe: LineClass): ProblemClass {
 export const LINE_CLASSES: Record<string, ProblemClass> = Object.fromEntries(
   Object.entries({ ...ORDINARY, ...FRACTIONAL, ...MEMORY }).map(([name, describe]) => [name, onLine(describe)]),
 );
+export const BOX_CLASSES = finished({ ...STEADY_BOXES, ...EVOLVING_BOXES });
 /** All that the survey draws from. A class in several variables joins here. */
-export const CLASSES: Record<string, ProblemClass> = { ...LINE_CLASSES };
+export const CLASSES: Record<string, ProblemClass> = { ...LINE_CLASSES, ...BOX_CLASSES };
 
 export const FAULTS = ["refused", "over tol", "over 10x tol", "dishonest estimate", "not an OndeletteError"] as const;
 type Fault = (typeof FAULTS)[number];
