@@ -32,7 +32,7 @@ export function notLocal(): Error {
 }
 
 /** What decides the branch at each of the named functions. */
-function switches(roots: readonly Expr[], names: ReadonlySet<string>): Expr[] {
+export function switches(roots: readonly Expr[], names = JUMPS): Expr[] {
   return nodesOf(roots).flatMap((node) =>
     node.kind === "call" && names.has(node.name) ? [node.name === "select" ? node.args[0] : node] : [],
   );
@@ -103,7 +103,7 @@ class Rules {
     return reachable(states, [body], expressionsOf)
       .filter(hears)
       .flatMap((state) => {
-        const jumps = switches([state.pointwise, ...this.driven(state, own)], JUMPS).length > 0;
+        const jumps = switches([state.pointwise, ...this.driven(state, own)]).length > 0;
         if (jumps || jumpsAtRandom(expressionsOf(state)) || state.parts.some((one) => dependsOn(one.body, t)))
           throw notLocal();
         return others.map((other) =>

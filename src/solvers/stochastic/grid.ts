@@ -39,10 +39,10 @@ export class Grid {
     );
   }
 
-  /** Steps twice as long; the last of an odd number is left out. */
-  halved(): Grid {
-    const steps = this.steps >> 1;
-    return new Grid(this.start, this.steps % 2 ? this.time(2 * steps, 0) : this.end, steps, this.nodes.length);
+  /** Steps so many times as long; those left over at the end are left out. */
+  coarsened(stride: number, points = this.nodes.length): Grid {
+    const steps = Math.floor(this.steps / stride);
+    return new Grid(this.start, this.steps % stride ? this.time(stride * steps, 0) : this.end, steps, points);
   }
 }
 

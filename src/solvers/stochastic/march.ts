@@ -42,6 +42,8 @@ export class March {
   private readonly table: Vector;
   private tabulated = 0;
   newtonSteps = 0;
+  /** The largest entry of a step's Jacobian on the first path, in a measure free of units. Of coarse marches with two points. */
+  stiffness = 0;
   private readonly weights: Weights[];
   private readonly histories: { history: History; sums: Vector; records: number }[];
   private readonly inputs: Vector;
@@ -109,6 +111,18 @@ export class March {
         if (!(sums[i] <= BRACKET_TOLERANCE * sums[i + lanes])) throw notLocal();
       }
     }
+  }
+
+  /** The order in the steps that singular kernels against the noises allow, after a run; infinite without any. */
+  get kernelOrder(): number {
+    return Math.min(
+      ...this.weights.flatMap(({ margin }, i) => (this.scheme.weights[i].term.noise === undefined ? [] : margin)),
+    );
+  }
+
+  /** A state at an edge of the steps, on the first path. */
+  atEdge(state: number, edge: number): number {
+    return this.trajectory.data[(edge * this.grid.targets.length * this.system.states.length + state) * this.lanes];
   }
 
   private tabulate(): void {
@@ -179,6 +193,7 @@ export class March {
     for (let iteration = 1; ; iteration++) {
       this.newtonSteps++;
       this.newton.run(batch.active, inputs, outputs, lanes, lanes);
+      if (iteration === 1 && batch.stride > 1 && this.grid.nodes.length > 1) this.gaugeStiffness();
       const unsettled = this.core.kernels.newtonInLanes(
         stages.length,
         lanes,
@@ -192,6 +207,14 @@ export class March {
       if (unsettled < 0 || linear) return;
       if (iteration === MOST_ITERATIONS) throw this.failure(cell, batch, unsettled);
     }
+  }
+
+  private gaugeStiffness(): void {
+    const n = this.scheme.stages.length;
+    const entry = (i: number, j: number): number => this.outputs.data[(i * (n + 1) + j) * this.lanes];
+    for (let i = 0; i < n; i++)
+      for (let j = 0; j <= i; j++)
+        this.stiffness = Math.max(this.stiffness, Math.sqrt(Math.abs(entry(i, j) * entry(j, i))));
   }
 
   private failure(cell: number, { first }: Batch, lane: number): OndeletteError {

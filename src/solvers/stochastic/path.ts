@@ -2,6 +2,7 @@
 import { gaussRule, modalMatrix } from "../../bases/legendre";
 import type { LineExpansion } from "../../bases/line-expansion";
 import { equalCells } from "../../bases/mesh";
+import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { brief } from "../../language/source";
 import { indexIn } from "../../model/region";
@@ -11,8 +12,9 @@ import { lagrange } from "./grid";
 import type { March } from "./march";
 import { NoiseSource } from "./noise";
 import { DEFAULT_STEPS, Plan } from "./plan";
+import type { Volterra } from "./volterra";
 
-const SLOW = "With a singular kernel the error falls slowly with the steps, and may be several times its estimate.";
+const SLOW = "With a singular kernel the error falls slowly with the steps.";
 
 /** The user's paths, thinned to the steps. */
 function givenPaths({ model, settings }: Task): { steps: number; given: (Float64Array | undefined)[] } {
@@ -88,17 +90,33 @@ function expansionOf({ grid, trajectory }: March, { system }: Plan, noise: Float
 }
 
 /** The largest difference at the ends of the coarse steps, relative to each unknown's largest magnitude. */
-function differenceBetween(fine: March, coarse: March, { system }: Plan, atol: number): number {
-  const stride = fine.grid.targets.length * system.states.length;
-  const [a, b] = [fine.trajectory.data, coarse.trajectory.data];
+function differenceBetween(fine: March, coarse: March, stride: number, { model }: Volterra, atol: number): number {
   let worst = 0;
-  for (let k = 0; k < system.model.unknowns.length; k++) {
+  for (let k = 0; k < model.unknowns.length; k++) {
     let [size, gap] = [0, 0];
-    for (let i = k; i < a.length; i += stride) size = Math.max(size, Math.abs(a[i]));
-    for (let i = 0; i + k < b.length; i += stride) gap = Math.max(gap, Math.abs(a[2 * i + k] - b[i + k]));
+    for (let i = 0; i <= fine.grid.steps; i++) size = Math.max(size, Math.abs(fine.atEdge(k, i)));
+    for (let i = 0; i <= coarse.grid.steps; i++)
+      gap = Math.max(gap, Math.abs(fine.atEdge(k, stride * i) - coarse.atEdge(k, i)));
     if (gap > atol) worst = Math.max(worst, gap / size);
   }
   return worst;
+}
+
+/**
+ * The errors of two solves are random, and now and then nearly equal, so that their difference says nothing. That it
+ * happens at half the steps and again at a quarter is rare.
+ */
+async function estimateOf(fine: March, plan: Plan, noise: Vector, { core, settings }: Task): Promise<number> {
+  const differenceAt = (stride: number): Promise<number | undefined> =>
+    core.scopedAsync(async () => {
+      const coarse = await plan.coarseMarch(noise, 1, 1, stride);
+      return coarse && differenceBetween(fine, coarse, stride, plan.system, settings.atol);
+    });
+  const half = (await differenceAt(2)) ?? Number.POSITIVE_INFINITY;
+  const quarter = fine.grid.steps >= 4 ? await differenceAt(4) : undefined;
+  // Each further halving would add an independent change, 2^order times smaller than the last.
+  const remaining = Math.max(1, (4 ** fine.kernelOrder - 1) ** -0.5);
+  return remaining * Math.max(half, (quarter ?? 0) / 2);
 }
 
 export async function solvePath(task: Task): Promise<Outcome> {
@@ -109,11 +127,9 @@ export async function solvePath(task: Task): Promise<Outcome> {
   noise.draw(0, 1);
   const march = plan.march();
   await march.run({ noise: noise.values, stride: 1, active: 1, progress: (fraction) => fraction }, monitor);
-  const coarse = settings.estimate ? await plan.coarseMarch(noise.values, 1, 1) : undefined;
-  const unestimated = settings.estimate ? Number.POSITIVE_INFINITY : Number.NaN;
   return {
     expansion: expansionOf(march, plan, noise.values.data),
-    errorEstimate: coarse ? differenceBetween(march, coarse, plan, settings.atol) : unestimated,
+    errorEstimate: settings.estimate ? await estimateOf(march, plan, noise.values, task) : Number.NaN,
     method: "stochastic",
     unknowns: steps * plan.grid.nodes.length * plan.system.states.length,
     cells: steps,

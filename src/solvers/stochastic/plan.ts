@@ -8,6 +8,8 @@ import { March } from "./march";
 import { type Volterra, volterraForm } from "./volterra";
 
 export const DEFAULT_STEPS = 1024;
+/** Two points take about a third as many steps as the stiffness to damp a transient. Past this, a short run hides it. */
+const stiffFor = (steps: number): number => Math.max(5, steps / 10);
 
 export class Plan {
   readonly system: Volterra;
@@ -33,12 +35,18 @@ export class Plan {
     return new March(this.task.core, this.system, this.calculus, grid, this.lanes);
   }
 
-  /** The same paths at half the steps, or undefined if those are too long for one of them. */
-  async coarseMarch(noise: Vector, active: number, progress: number): Promise<March | undefined> {
-    const march = this.march(this.grid.halved());
-    try {
-      await march.run({ noise, stride: 2, active, progress: () => progress }, this.task.monitor);
+  /** The same paths on steps `stride` times as long, or undefined if those are too long for one of them. */
+  async coarseMarch(noise: Vector, active: number, progress: number, stride = 2): Promise<March | undefined> {
+    const run = async (grid: Grid): Promise<March> => {
+      const march = this.march(grid);
+      await march.run({ noise, stride, active, progress: () => progress }, this.task.monitor);
       return march;
+    };
+    try {
+      const march = await run(this.grid.coarsened(stride));
+      // Two points carry a transient much shorter than a step along unchanged on any grid, and the solves would agree
+      // on it. One point flips its sign at each step.
+      return march.stiffness > stiffFor(this.grid.steps) ? await run(this.grid.coarsened(stride, 1)) : march;
     } catch (error) {
       if (error instanceof OndeletteError && error.code === "no-convergence") return undefined;
       throw error;

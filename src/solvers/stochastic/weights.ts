@@ -3,10 +3,11 @@
 
 import { gaussRule } from "../../bases/legendre";
 import type { Core, Vector } from "../../core/core";
-import { Tape } from "../../core/tape";
+import { runOnArrays, Tape } from "../../core/tape";
 import { compileTape } from "../../language/compile";
 import { dependsOn, type Expr } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
+import { switches } from "./calculus";
 import { type Grid, lagrange } from "./grid";
 import { unsupported, type Volterra } from "./volterra";
 
@@ -28,22 +29,28 @@ interface Span {
 
 export class Weights {
   private readonly tape: Tape;
+  /** The values that decide the kernel's branches, if it has any. */
+  private readonly branches: ReturnType<typeof compileTape> | undefined;
   private readonly inputs: Vector;
   private readonly outputs: Vector;
   private readonly singularAtStart: boolean;
   private readonly singularAtPresent: boolean;
   /** Whether the kernel is a function of t - s, so that the weights depend only on how many steps back they are. */
   readonly stationary: boolean;
+  /** How far the strongest singularity met so far is from one that cannot be integrated, as a power. */
+  margin = Number.POSITIVE_INFINITY;
 
   /** A singularity x^-p is integrable against the integrator for p < `regularity`. */
   constructor(
-    core: Core,
+    private readonly core: Core,
     { graph, s, t }: Volterra,
     kernel: Expr,
     private readonly grid: Grid,
     private readonly regularity: number,
   ) {
     this.tape = new Tape(core, compileTape([kernel], [s, t]));
+    const deciders = switches([kernel]);
+    this.branches = deciders.length > 0 ? compileTape(deciders, [s, t]) : undefined;
     this.inputs = core.scratch(2 * CHUNK * CLOSE_POINTS);
     this.outputs = core.scratch(CHUNK * CLOSE_POINTS);
     const lag = (node: Expr): boolean => node === graph.sub(t, s) || node === graph.sub(s, t);
@@ -88,8 +95,39 @@ export class Weights {
       return left.map((value, i) => value + right[i]);
     };
     const weights = over(span, false);
+    for (const [cell, place] of singularAtUpper ? [] : this.jumps(span, upper)) {
+      const one = { ...span, first: cell, last: cell + 1 };
+      const [left, right] = [this.panel(one, 0, place, points), this.panel(one, place, upper, points)];
+      weights.set(
+        left.map((value, i) => value + right[i]),
+        (cell - span.first) * left.length,
+      );
+    }
     if (span.first === 0 && this.singularAtStart) weights.set(over({ ...span, last: 1 }, true));
     return weights;
+  }
+
+  /** The steps in which the kernel changes branch, and how far into each. Gauss points would place a jump to a tenth. */
+  private jumps({ first, last, time }: Span, upper: number): [cell: number, fraction: number][] {
+    const { core, grid, branches } = this;
+    if (!branches) return [];
+    const branchesAt = (cells: readonly number[], fraction: (i: number) => number): Float64Array[] =>
+      runOnArrays(core, branches, cells.length, [
+        Float64Array.from(cells, (cell, i) => grid.time(cell, fraction(i))),
+        Float64Array.from(cells, time),
+      ]);
+    const differ = (a: Float64Array[], b: Float64Array[], i: number): boolean => a.some((row, k) => row[i] !== b[k][i]);
+    const all = Array.from({ length: last - first }, (_, i) => first + i);
+    const [starts, ends] = [0, upper].map((fraction) => branchesAt(all, () => fraction));
+    const cells = all.filter((_, i) => differ(starts, ends, i));
+    if (cells.length === 0) return [];
+    const before = branchesAt(cells, () => 0);
+    let places = cells.map(() => 0);
+    for (let reach = upper / 2; reach > Number.EPSILON; reach /= 2) {
+      const further = branchesAt(cells, (i) => places[i] + reach);
+      places = places.map((place, i) => (differ(before, further, i) ? place : place + reach));
+    }
+    return cells.map((cell, i) => [cell, places[i]]);
   }
 
   /** From a singular point to `reach` beyond it, on either side. */
@@ -116,6 +154,7 @@ export class Weights {
           `a kernel may grow like x^-p only for p below ${this.regularity} (1 for int, the Hurst index for ito and strat), and one has p = ${power.toFixed(2)}. Its integral does not converge.`,
         );
       }
+      this.margin = Math.min(this.margin, this.regularity - power || this.margin);
       return value + (last[i] * ratio) / (1 - ratio);
     });
   }

@@ -132,6 +132,41 @@ describe("the true error never exceeds the bound", () => {
     expect(proofs).toBeGreaterThan(10);
   });
 
+  test("in odd units, on intervals far from zero", async () => {
+    const magnitude = (most) =>
+      fc.tuple(decimal(1, 9.99), fc.integer({ min: -most, max: most })).map((parts) => parts.join("e"));
+    const units = { S: magnitude(9), L: magnitude(9), W: magnitude(9), shift: decimal(-100, 100) };
+    const draw = fc.record({ ...units, a: decimal(-6, 8), b: decimal(0.02, 0.98), c: decimal(0, 1) });
+    const z = "(t/L - shift)";
+    const problems = [
+      ["W*L*u' = W*a*u*(1 - u/S)", `S*b/(b + (1 - b)*exp(-a*${z}))`],
+      [`W*L*u' = W*(c*u^2/S + S*(a*cos(a*${z}) - c*(b + sin(a*${z}))^2))`, `S*(b + sin(a*${z}))`],
+      [`L*u' + u = if(${z} < c, 0, S)`, `S*(b*exp(-${z}) + if(${z} < c, 0, 1 - exp(c - ${z})))`],
+    ];
+    let proofs = 0;
+    const property = fc.asyncProperty(
+      draw,
+      fc.constantFrom(...problems),
+      fc.integer({ min: 3, max: 7 }),
+      async (values, [equations, u], level) => {
+        const domain = { t: ["shift*L", "(shift + 1)*L"] };
+        const result = await verify(
+          { equations, conditions: "u(shift*L) = b*S", domain, parameters: { ...values } },
+          { level },
+        );
+        if (!result.proved) return;
+        proofs++;
+        expectSound(
+          result,
+          { u },
+          [0, 1].map((end) => (Number(values.shift) + end) * Number(values.L)),
+        );
+      },
+    );
+    await fc.assert(property, { seed: 8, numRuns: 90 });
+    expect(proofs).toBeGreaterThan(60);
+  });
+
   test("on an interval whose ends are not doubles, with a jump at an edge", async () => {
     const problem = { equations: "u' = if(t <= 0.4, 1, -1)", conditions: "u(0.1) = 0", domain: { t: [0.1, 0.7] } };
     const result = await verify(problem, { level: 4 });

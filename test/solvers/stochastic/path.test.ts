@@ -186,6 +186,24 @@ describe("one path", () => {
     expect(errorEstimate).toBeLessThan(1e-2);
   });
 
+  test("has an estimate that sees a transient which two points leave undamped", async () => {
+    const { errorEstimate } = await solve(noisy("X = 1 + B(t) - int(1e10*(X(s) - B(s)), s, 0, t)", 0.3), { steps: 64 });
+    expect(errorEstimate).toBeGreaterThan(0.3);
+  });
+
+  test("places a jump in time exactly, wherever in a step it falls", async () => {
+    const solution = await solve(noisy("X = B(t) + int(if(s < 0.3137, 0, 2) + floor(1.7*s), s, 0, t)"), { steps: 16 });
+    expect(solution.evaluate("X(1) - B(1)")).toBeCloseTo(2 * (1 - 0.3137) + 1 - 1 / 1.7, 13);
+  });
+
+  test("has an estimate of the size of its error under a kernel that barely converges", async () => {
+    // The variance that 64 steps miss is that of the kernel about its mean on the last step, and a little more.
+    const missed = Math.sqrt(64 ** -0.04 * (1 / 0.04 - 1 / 0.52 ** 2)) / 100;
+    const { errorEstimate } = await solve(noisy("X = 1 + ito((t - s)^(-0.48), s, 0, t, B)/100"), { steps: 64 });
+    expect(errorEstimate).toBeGreaterThan(missed);
+    expect(errorEstimate).toBeLessThan(10 * missed);
+  });
+
   test("accepts a condition that follows from its equation", async () => {
     expect((await solve(noisy(GEOMETRIC, 0.5, { conditions: "X(0) = 1" }), { steps: 8 })).evaluate("X(0)")).toBeCloseTo(
       1,
