@@ -11,7 +11,8 @@ import { Assembly } from "../../solvers/galerkin/assembly";
 import { checkElliptic } from "../../solvers/galerkin/data";
 import { Discrete, expansionOf, type Series, sourceOf } from "../../solvers/galerkin/discrete";
 import { dissection, groupsOf } from "../../solvers/galerkin/dissection";
-import { Variational } from "../../solvers/galerkin/problem";
+import { pose } from "../../solvers/galerkin/pose";
+import type { Variational } from "../../solvers/galerkin/problem";
 import { type Box, range } from "../../solvers/galerkin/region";
 import { type Roles, rolesOf, total, unsupported } from "../../solvers/galerkin/roles";
 import { transform } from "../../solvers/galerkin/shapes";
@@ -197,7 +198,7 @@ async function errorOf(task: Task, problem: Variational, series: Series): Promis
 
 async function run(task: Task): Promise<Outcome> {
   const { core, model, settings, monitor } = task;
-  const problem = new Variational(model, rolesOf(model) as Roles);
+  const problem = pose(model, rolesOf(model) as Roles);
   const { region, multipliers, spares } = problem;
   checkElliptic(core, problem);
   if (multipliers.length + spares.length > 0)

@@ -80,7 +80,7 @@ export function termWeights(
 
 /** The coefficient of an unknown's highest derivative along each axis, where it holds no unknown. */
 export function leadingCoefficients(problem: Variational, field: number): Expr[] {
-  const none = problem.model.axes.map(() => 0);
+  const { none } = problem;
   const leaf = (a: number): Expr => problem.leaf(field, stepped(none, a, 2 * problem.roles.smoothness[field]));
   return none.map((_, a) => partialIn(problem.graph, leaf(a))(problem.equations[field]));
 }

@@ -3,7 +3,7 @@ import type { Outcome, Task } from "../outcome";
 import { adapt } from "./adapt";
 import { checkElliptic, resolveData } from "./data";
 import { Modes } from "./modes";
-import { Variational } from "./problem";
+import { pose } from "./pose";
 import { rolesOf, unsupported } from "./roles";
 import { Steady } from "./steady";
 
@@ -17,7 +17,7 @@ export function solveGalerkin(task: Task): Promise<Outcome> {
       "On patches, the equations must be steady and elliptic: each unknown of order 2 in two or three variables, or of order 4 in two, apart from the pressure of a flow. Use a single box for other problems.",
     );
   }
-  const problem = new Variational(model, roles);
+  const problem = pose(model, roles);
   checkElliptic(core, problem);
   // From experiment: with these degrees the cells beside a singular corner need no splitting of their own.
   const digits = Math.min(12, Math.max(3, -Math.log10(settings.tol)));

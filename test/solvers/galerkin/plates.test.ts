@@ -62,3 +62,10 @@ it("twists a plate that rests on three corners and is pressed at the fourth", as
 it("refuses a plate that can turn about its only hinge", async () => {
   await expectRefusal(solve(plate("1", ["w(0, y) = 0", "w_xx(0, y) = 0", ...FREE.slice(2)])), "ill-posed", /singular/);
 });
+
+it("puts no force at the ends of a guided edge whose slope varies", async () => {
+  await expectExact({
+    ...plate("0", ["w(0, y) = 0", "w_x(0, y) = y", "w_x(1, y) = y", ...FREE.slice(5), FREE[2], FREE[3]]),
+    exact: { w: "x*y" },
+  });
+});
