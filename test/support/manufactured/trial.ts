@@ -11,6 +11,7 @@ import { ORDINARY } from "./ordinary";
 import type { ProblemClass, Units } from "./problem";
 import { Random } from "./random";
 import type { LineClass } from "./terms";
+import { WEAK_CLASSES } from "./weak";
 
 function onLine(describe: LineClass): ProblemClass {
   return (random, units) => {
@@ -25,7 +26,7 @@ export const LINE_CLASSES: Record<string, ProblemClass> = Object.fromEntries(
 );
 export const BOX_CLASSES = finished({ ...STEADY_BOXES, ...EVOLVING_BOXES });
 /** All that the survey draws from. A class in several variables joins here. */
-export const CLASSES: Record<string, ProblemClass> = { ...LINE_CLASSES, ...BOX_CLASSES, ...NOISE };
+export const CLASSES: Record<string, ProblemClass> = { ...LINE_CLASSES, ...BOX_CLASSES, ...NOISE, ...WEAK_CLASSES };
 
 export const FAULTS = ["refused", "over tol", "over 10x tol", "dishonest estimate", "not an OndeletteError"] as const;
 type Fault = (typeof FAULTS)[number];
