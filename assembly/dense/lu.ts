@@ -128,22 +128,28 @@ function factorPanel(
   return factorPanel(n, rows, candidates, middle, end, a, stride, pivots);
 }
 
+/** The panel of luFactor that starts at column `first`. Returns the next one's start, or minus what luFactor would. */
+export function luFactorStep(n: i32, first: i32, a: usize, stride: i32, pivots: usize): i32 {
+  let end = min(n, first + NARROW_PANEL);
+  let rows = occupiedRows(end, n, end - first, at(a, first), stride);
+  if (rows === n || rows - first > PANEL) {
+    end = min(n, first + PANEL);
+    rows = occupiedRows(max(rows, end), n, end - first, at(a, first), stride);
+  }
+  const failure = factorPanel(n, rows, rows, first, end, a, stride, pivots);
+  if (failure !== 0) return -failure;
+  if (end < n) updateRight(rows, first, end, n, a, stride);
+  return end;
+}
+
 /**
  * P A = L U in place, with row pivoting; step k swapped rows k and pivots[k].
  * Returns 0, or 1 + the first column whose pivot is zero or NaN.
  */
 export function luFactor(n: i32, a: usize, stride: i32, pivots: usize): i32 {
   for (let first = 0; first < n; ) {
-    let end = min(n, first + NARROW_PANEL);
-    let rows = occupiedRows(end, n, end - first, at(a, first), stride);
-    if (rows === n || rows - first > PANEL) {
-      end = min(n, first + PANEL);
-      rows = occupiedRows(max(rows, end), n, end - first, at(a, first), stride);
-    }
-    const failure = factorPanel(n, rows, rows, first, end, a, stride, pivots);
-    if (failure !== 0) return failure;
-    if (end < n) updateRight(rows, first, end, n, a, stride);
-    first = end;
+    first = luFactorStep(n, first, a, stride, pivots);
+    if (first < 0) return -first;
   }
   return 0;
 }

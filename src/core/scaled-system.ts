@@ -22,15 +22,29 @@ export class ScaledSystem {
 
   /** False if the matrix is singular or not finite. */
   factor(): boolean {
-    const { size, matrix } = this;
-    const { equilibrate, luFactor } = this.core.kernels;
-    if (!equilibrate(size, size, size, matrix.address, this.sizes.address, this.weights.address)) return false;
-    return luFactor(size, matrix.address, size, this.pivots.address) === 0;
+    const { size, matrix, pivots } = this;
+    return this.equilibrate() && this.core.kernels.luFactor(size, matrix.address, size, pivots.address) === 0;
+  }
+
+  /** The same, with a pause after each panel. */
+  *factorInSteps(): Generator<void, boolean> {
+    const { size, matrix, pivots } = this;
+    let first = this.equilibrate() ? 0 : -1;
+    while (first >= 0 && first < size) {
+      first = this.core.kernels.luFactorStep(size, first, matrix.address, size, pivots.address);
+      if (first < size) yield;
+    }
+    return first === size;
   }
 
   solve(rhs: Vector): void {
     const [values, weights] = [rhs.data, this.weights.data];
     for (let i = 0; i < this.size; i++) values[i] *= weights[i];
     this.core.kernels.luSolve(this.size, this.matrix.address, this.size, this.pivots.address, rhs.address);
+  }
+
+  private equilibrate(): boolean {
+    const { size, matrix, sizes, weights } = this;
+    return this.core.kernels.equilibrate(size, size, size, matrix.address, sizes.address, weights.address);
   }
 }

@@ -1,5 +1,5 @@
 import { distance, type Positions } from "../../bases/mesh";
-import { dependsOn, type Expr, type Integral, leavesOf, nodesOf } from "../../language/expression";
+import { childrenOf, dependsOn, type Expr, type Integral, leavesOf, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { rewriter, valueAt } from "../../language/rewrite";
 import { termSizes } from "../../language/terms";
@@ -8,7 +8,7 @@ import { type Cut, type Nodes, partition } from "./panels";
 import { Place } from "./place";
 import { type Coordinate, coordinateAt, gather, type Points } from "./points";
 import { type Compiler, type Context, type Leaf, Program, type Sink } from "./program";
-import { adaptiveNodes } from "./quadrature";
+import { adaptiveNodes, checkPanels } from "./quadrature";
 
 interface Rule {
   readonly points: Points;
@@ -46,6 +46,15 @@ function kernelOf(graph: Graph, { body, variable }: Integral): Expr | undefined 
   return kernel.hasUnknown ? undefined : kernel;
 }
 
+function nestingOf(root: Expr): number {
+  const depths = new Map<Expr, number>();
+  for (const node of nodesOf([root])) {
+    const below = childrenOf(node).map((child) => depths.get(child) as number);
+    depths.set(node, Math.max(0, ...below, node.kind === "integral" ? below[0] + 1 : 0));
+  }
+  return depths.get(root) as number;
+}
+
 function accumulate(sums: Float64Array, owner: Int32Array, weight: Float64Array, integrand: Float64Array): void {
   for (let k = 0; k < owner.length; k++) sums[owner[k]] += weight[k] * integrand[k];
 }
@@ -61,6 +70,8 @@ export class IntegralLeaf implements Leaf {
   private readonly fixed: boolean;
   /** Whether the integrand reads the unknowns at the variable of integration and nowhere else. */
   private readonly readsOnlyThere: boolean;
+  /** How many integrals lie inside one another in the integrand. Each takes a panel at least for every point outside it. */
+  private readonly nested: number;
   private readonly rules = new WeakMap<Points, Rule>();
 
   /** With `iterated`, the integral is evaluated again and again for changing unknowns. */
@@ -79,12 +90,17 @@ export class IntegralLeaf implements Leaf {
     const places = [...this.limits, ...this.suspects, ...this.crossings.map(({ intercept }) => intercept)];
     const kernel = iterated && !places.some((at) => at.node.hasUnknown) ? kernelOf(graph, node) : undefined;
     const guide = kernel ?? node.body;
+    this.nested = nestingOf(node.body);
     this.fixed = kernel !== undefined;
     this.readsOnlyThere = leavesOf([node.body]).every(
       (leaf) => !leaf.hasUnknown || (leaf.kind === "field" && leaf.at[0] === node.variable),
     );
     this.body = new Program(compiler, [node.body], node.variable);
     this.guide = new Program(compiler, [guide, termSizes(graph)(guide)], node.variable);
+  }
+
+  prepare(context: Context, points: Points): void {
+    if (this.fixed) this.ruleFor(context, points, false);
   }
 
   values(context: Context, points: Points): Float64Array {
@@ -115,9 +131,10 @@ export class IntegralLeaf implements Leaf {
   private ruleFor(context: Context, points: Points, afresh: boolean): Rule {
     const known = afresh ? undefined : this.rules.get(points);
     if (known) return known;
+    checkPanels(points.count * context.panelPoints ** this.nested, context);
     const { cuts, signs } = this.cutsFor(context, points);
     const guide = (nodes: Nodes): Float64Array[] => this.guide.run(context, this.innerPoints(points, nodes));
-    let nodes = adaptiveNodes(cuts, guide, context.panelPoints, this.node.variable.name);
+    let nodes = adaptiveNodes(cuts, guide, context, this.node.variable.name);
     const settled = new Float64Array(points.count);
     const frontier = this.readsOnlyThere ? context.frontier?.() : undefined;
     if (frontier) {

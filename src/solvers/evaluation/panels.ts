@@ -1,7 +1,6 @@
 // The panels of adaptive quadrature: their kinds, their nodes and how they are refined.
 import { gaussRule, legendreValues, modalMatrix } from "../../bases/legendre";
 import { distance } from "../../bases/mesh";
-import { OndeletteError } from "../../errors";
 import { gather } from "./points";
 
 /** An end of a stretch on which the integrand is smooth. */
@@ -71,7 +70,6 @@ const PROBE_DISTANCES = [2 ** -70, 2 ** -64];
 /** A blurred integrand is trusted down to this distance, relative to the end's own size. */
 const BLURRED_DISTANCE = 1e-8;
 export const PROBES = 4;
-const MOST_NODES = 2 ** 24;
 
 export interface PanelRule {
   readonly count: number;
@@ -104,12 +102,6 @@ export function panelRule(count: number): PanelRule {
 export function nodesOf(panels: readonly Panel[], rule: PanelRule, probes: boolean): Nodes {
   let total = panels.length * (rule.count + (probes ? PROBES : 0));
   if (!probes) for (const panel of panels) if (panel.kind === "approach" && panel.remainder > 0) total++;
-  if (total > MOST_NODES) {
-    throw new OndeletteError(
-      "limit",
-      `An integral needs over ${MOST_NODES} quadrature points. Try a looser tolerance.`,
-    );
-  }
   const owner = new Int32Array(total);
   const [anchor, offset, residue, weight] = [0, 1, 2, 3].map(() => new Float64Array(total));
   let next = 0;

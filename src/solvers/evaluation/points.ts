@@ -37,6 +37,16 @@ export function plainPoints(count: number, columns: Iterable<readonly [Variable,
   return { count, coordinates };
 }
 
+export function sliceOf({ count, coordinates }: Points, first: number, most: number): Points {
+  const end = Math.min(count, first + most);
+  const part = ({ anchor, offset, value }: Coordinate): Coordinate => ({
+    anchor: anchor.subarray(first, end),
+    offset: offset.subarray(first, end),
+    value: value.subarray(first, end),
+  });
+  return { count: end - first, coordinates: new Map([...coordinates].map(([index, all]) => [index, part(all)])) };
+}
+
 export function gather(values: Float64Array, indices: Int32Array): Float64Array {
   const gathered = new Float64Array(indices.length);
   for (let i = 0; i < indices.length; i++) gathered[i] = values[indices[i]];

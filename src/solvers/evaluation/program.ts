@@ -10,6 +10,7 @@ import { compileTape } from "../../language/compile";
 import { type Expr, type Field, leavesOf, type Variable } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import type { Points } from "./points";
+import type { Sizes } from "./quadrature";
 
 /** Receives derivatives: point i adds `weights[i]` times the derivative of the leaf there to row `rows[i]`. */
 export interface Sink {
@@ -17,11 +18,9 @@ export interface Sink {
   scalar(index: number, weights: Float64Array, rows: Int32Array): void;
 }
 
-export interface Context {
+export interface Context extends Sizes {
   readonly core: Core;
   readonly reader: Reader;
-  /** Gauss points in a quadrature panel. */
-  readonly panelPoints: number;
   /** While marching in one variable, the point before which the unknowns are final. */
   readonly frontier?: () => { readonly anchor: number; readonly offset: number };
 }
@@ -29,6 +28,8 @@ export interface Context {
 /** A leaf of the pointwise part. A number is the same value at every point. */
 export interface Leaf {
   values(context: Context, points: Points): Float64Array | number;
+  /** Does ahead of `values` the work that every iterate at these points shares. */
+  prepare?(context: Context, points: Points): void;
   pullBack?(context: Context, points: Points, weights: Float64Array, rows: Int32Array, sink: Sink): void;
 }
 

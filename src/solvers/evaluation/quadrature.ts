@@ -20,9 +20,27 @@ import {
 /** The integrand at the nodes, and its size before cancellation, which sets its rounding error. */
 export type Integrand = (nodes: Nodes) => readonly Float64Array[];
 
+export interface Sizes {
+  /** Gauss points in a quadrature panel. */
+  readonly panelPoints: number;
+  /** Where the points are a slice of a mesh, the share of the mesh that it is. */
+  readonly share?: number;
+}
+
 const TOLERANCE = 2e-15;
 const DEEPEST = 52;
 const NEAREST = 1e-280;
+/** About a gigabyte, with their coordinates. */
+const MOST_NODES = 2 ** 24;
+
+/** Throws unless so many panels fit in memory. `share` is the part of it that these integrals may take. */
+export function checkPanels(panels: number, { panelPoints, share = 1 }: Sizes): void {
+  if (panels * (panelPoints + PROBES) <= share * MOST_NODES) return;
+  throw new OndeletteError(
+    "limit",
+    `An integral needs over ${MOST_NODES} quadrature points. Loosen tol, or make a nested integral an unknown of its own.`,
+  );
+}
 
 function notIntegrable(name: string, at: Cut, detail: string): OndeletteError {
   const where = Number((at.anchor + at.offset).toPrecision(6));
@@ -134,21 +152,23 @@ class Judge {
 
 /**
  * A rule for each integral, given the cuts of its interval in increasing order, that is exact to near rounding for
- * the integrand. A panel has `count` nodes; `name` is the variable of integration, for messages.
+ * the integrand. `name` is the variable of integration, for messages.
  */
 export function adaptiveNodes(
   cuts: readonly (readonly Cut[])[],
   integrand: Integrand,
-  count: number,
+  sizes: Sizes,
   name: string,
 ): Nodes {
+  const count = sizes.panelPoints;
   const rule = panelRule(count);
   const judge = new Judge(rule, name);
   const totals = new Float64Array(cuts.length);
   let pending: Panel[] = cuts.flatMap((list, owner) => list.slice(1).map((cut, i) => straight(owner, list[i], cut, 0)));
   while (pending.length > 0) {
+    checkPanels(pending.length + judge.accepted.length, sizes);
     const nodes = nodesOf(pending, rule, true);
-    const [values, sizes] = integrand(nodes);
+    const [values, magnitudes] = integrand(nodes);
     const masses = new Float64Array(cuts.length);
     for (let first = 0; first < values.length; first += count + PROBES) {
       for (let k = first; k < first + count; k++) masses[nodes.owner[k]] += Math.abs(values[k]) * nodes.weight[k];
@@ -156,7 +176,7 @@ export function adaptiveNodes(
     for (let i = 0; i < totals.length; i++) if (masses[i] > totals[i]) totals[i] = masses[i];
     judge.refined = [];
     pending.forEach((panel, index) => {
-      const noise = judge.read(panel, index * (count + PROBES), nodes.weight, values, sizes);
+      const noise = judge.read(panel, index * (count + PROBES), nodes.weight, values, magnitudes);
       judge.decide(panel, TOLERANCE * totals[panel.owner] + noise);
     });
     pending = judge.refined;

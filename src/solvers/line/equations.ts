@@ -1,14 +1,12 @@
-// The equations of a chain, or its conditions, compiled once for a solve and then run at any set of points.
-import type { Core, Integers, Vector } from "../../core/core";
-import { Tape, type TapeCode } from "../../core/tape";
+// The equations of a chain, or its conditions, compiled once for a solve.
+import type { TapeCode } from "../../core/tape";
 import { gradientOf } from "../../language/calculus";
 import { compileTape } from "../../language/compile";
 import { type Expr, isLocal, nodesOf } from "../../language/expression";
 import { termSizes } from "../../language/terms";
 import type { Chain } from "../../model/chain/chain";
 import type { Evaluator } from "../evaluation/evaluator";
-import type { Points } from "../evaluation/points";
-import type { Context, Leaf, Program, Sink } from "../evaluation/program";
+import type { Leaf, Program } from "../evaluation/program";
 
 /** A partial derivative that is not identically zero, and the row of the tape's output that holds it. */
 export interface Term {
@@ -71,89 +69,5 @@ export class Equations {
     const stageInputs = Array.from({ length: this.stageRows }, (_, s) => graph.field(s, [0], [axis.variable]));
     const inputs = [...stageInputs, ...this.scalars.map((index) => graph.scalar(index)), ...data, ...this.remoteNodes];
     this.code = compileTape(outputs, inputs);
-  }
-}
-
-/** Equations loaded into a core, with room for their inputs and outputs at `count` points. */
-export class Sampled {
-  /** Row s is stage s, which the solver fills. */
-  readonly inputs: Vector;
-  readonly outputs: Vector;
-  /** The stage terms, as the assembly kernels read them; their partials start at row 2 `equations.count`. */
-  readonly terms: Integers;
-  private readonly tape: Tape;
-  private points: Points | undefined;
-
-  constructor(
-    core: Core,
-    readonly equations: Equations,
-    readonly count: number,
-  ) {
-    this.tape = new Tape(core, equations.code);
-    this.inputs = core.vector(equations.code.inputs * count);
-    this.outputs = core.scratch(equations.code.outputs * count);
-    this.terms = core.integers(equations.stageTerms.flatMap(({ equation, of }) => [equation, of]));
-  }
-
-  moveTo(context: Context, points: Points): void {
-    const { data, stageRows, scalars } = this.equations;
-    this.points = points;
-    data?.runInto(context, points, this.inputs.part((stageRows + scalars.length) * this.count, 0));
-  }
-
-  run(context: Context): void {
-    const { count } = this;
-    const { stageRows, scalars, dataRows, remote } = this.equations;
-    for (let k = 0; k < scalars.length; k++) this.fill(stageRows + k, context.reader.scalar(scalars[k]));
-    for (let k = 0; k < remote.length; k++) {
-      this.fill(stageRows + scalars.length + dataRows + k, remote[k].values(context, this.points as Points));
-    }
-    this.tape.run(count, this.inputs, this.outputs);
-  }
-
-  output(row: number): Float64Array {
-    return this.outputs.data.subarray(row * this.count, (row + 1) * this.count);
-  }
-
-  /** Passes on the derivatives through the remote leaves. Equation e at point i is row `firstRow + e count + i`. */
-  pullRemote(context: Context, firstRow: number, sink: Sink): void {
-    for (const term of this.equations.remoteTerms) {
-      const weights = this.output(term.row).slice();
-      this.equations.remote[term.of].pullBack?.(
-        context,
-        this.points as Points,
-        weights,
-        this.rowsOf(term, firstRow),
-        sink,
-      );
-    }
-  }
-
-  pullScalars(firstRow: number, sink: Sink): void {
-    for (const term of this.equations.scalarTerms)
-      sink.scalar(term.of, this.output(term.row), this.rowsOf(term, firstRow));
-  }
-
-  /** The first residual that is not finite, and whether the data are to blame. */
-  firstFault(): { equation: number; point: number; inData: boolean } | undefined {
-    const { count, equations } = this;
-    const index = this.outputs.data.subarray(0, equations.count * count).findIndex((value) => !Number.isFinite(value));
-    if (index < 0) return undefined;
-    const point = index % count;
-    const firstData = equations.stageRows + equations.scalars.length;
-    const finite = (row: number): boolean => Number.isFinite(this.inputs.data[row * count + point]);
-    const inData = Array.from({ length: equations.dataRows }, (_, k) => firstData + k).some((row) => !finite(row));
-    return { equation: Math.floor(index / count), point, inData };
-  }
-
-  private rowsOf({ equation }: Term, firstRow: number): Int32Array {
-    const rows = new Int32Array(this.count);
-    for (let i = 0; i < rows.length; i++) rows[i] = firstRow + equation * this.count + i;
-    return rows;
-  }
-
-  private fill(row: number, values: Float64Array | number): void {
-    if (typeof values === "number") this.inputs.data.fill(values, row * this.count, (row + 1) * this.count);
-    else this.inputs.data.set(values, row * this.count);
   }
 }

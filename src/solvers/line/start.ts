@@ -8,8 +8,9 @@ import { ScaledSystem } from "../../core/scaled-system";
 import { nowhere, pointsAlong } from "../evaluation/points";
 import type { Context, Sink } from "../evaluation/program";
 import { Newton, type NewtonVerdict, type NonlinearSystem } from "../newton";
-import { type Equations, Sampled } from "./equations";
+import type { Equations } from "./equations";
 import type { Plan } from "./plan";
+import { Sampled } from "./sampled";
 import { TINY } from "./scales";
 
 /** Large enough to make a rank-deficient fit unique, small enough not to bend a regular one. */
@@ -94,18 +95,18 @@ class StartSystem implements NonlinearSystem {
     this.free.forEach((index, k) => {
       this.values[index] = x.data[k] / this.units[index];
     });
-    conditions.run(context);
+    conditions.run();
     out.data.set(conditions.outputs.data.subarray(0, conditions.equations.count));
     if (!equations) return;
     this.plan.chain.stages.forEach((_, s) => {
       equations.inputs.data[s] = context.reader.sample(s, [0], [this.justInside(0)])[0];
     });
-    equations.run(context);
+    equations.run();
     out.data.set(equations.outputs.data.subarray(0, equations.equations.count), conditions.equations.count);
   }
 
   factor(): boolean {
-    const { size, jacobian, equations, conditions, context } = this;
+    const { size, jacobian, equations, conditions } = this;
     const add = (row: number, index: number, weight: number): void => {
       const column = this.free.indexOf(index);
       if (column >= 0) jacobian[row * size + column] += weight / this.units[index];
@@ -122,7 +123,7 @@ class StartSystem implements NonlinearSystem {
     let firstRow = 0;
     for (const sampled of equations ? [conditions, equations] : [conditions]) {
       sampled.pullScalars(firstRow, sink);
-      sampled.pullRemote(context, firstRow, sink);
+      sampled.pullRemote(firstRow, sink);
       for (const { equation, of, row } of sampled.equations.stageTerms)
         addStage(of, this.justInside(0), sampled.output(row), [firstRow + equation]);
       firstRow += sampled.equations.count;

@@ -2,7 +2,7 @@
 import type { Integers, Vector } from "../../../core/core";
 import { ScaledSystem } from "../../../core/scaled-system";
 import type { Sink } from "../../evaluation/program";
-import type { LinearMap } from "../../krylov";
+import { finish, type LinearMap } from "../../krylov";
 import { Scatter } from "../scatter";
 import type { Jacobian, Linearisation } from "./jacobian";
 
@@ -51,16 +51,16 @@ export class DenseJacobian implements Jacobian {
     );
   }
 
-  factor(scales: Float64Array): boolean {
+  *factor(scales: Float64Array): Generator<void, boolean> {
     const { grid } = this.of;
     const { gauge, chain } = grid.plan;
-    this.assemble();
+    yield* this.assemble();
     const sizes = new Float64Array(grid.size);
     gauge.fillSizes(scales, chain.roots, grid.count, sizes);
     gauge.fillSizes(scales, grid.matrices.states, grid.cells.length + 1, sizes.subarray(grid.firstState));
     gauge.fillSizes(scales, gauge.stageOfScalar, 1, sizes.subarray(grid.firstScalar));
     for (let i = 0; i < grid.size; i++) this.system.sizes.data[this.columnOf[i]] = sizes[i];
-    return this.system.factor();
+    return yield* this.system.factorInSteps();
   }
 
   solve(rhs: Vector): void {
@@ -73,7 +73,7 @@ export class DenseJacobian implements Jacobian {
   asMap(): LinearMap {
     const { core, size } = this.of.grid;
     const [matrix, product] = [core.scratch(size * size), core.scratch(size)];
-    this.assemble();
+    finish(this.assemble());
     matrix.data.set(this.system.matrix.data);
     return (x, out) => {
       for (let i = 0; i < size; i++) this.ordered.data[this.columnOf[i]] = x.data[i];
@@ -82,16 +82,19 @@ export class DenseJacobian implements Jacobian {
     };
   }
 
-  private assemble(): void {
-    const { grid, equations, conditions, context } = this.of;
+  private *assemble(): Generator<void, void> {
+    const { grid, equations, conditions } = this.of;
     for (const matrix of [this.system.matrix, ...this.adjoints]) matrix.data.fill(0);
     this.seedLocalTerms();
     const sink = this.createSink();
     equations.pullScalars(0, sink);
-    equations.pullRemote(context, 0, sink);
+    for (const slice of equations.slices) {
+      equations.pullRemote(0, sink, [slice]);
+      yield;
+    }
     conditions.pullScalars(grid.firstScalar, sink);
-    conditions.pullRemote(context, grid.firstScalar, sink);
-    this.pullToRoots();
+    conditions.pullRemote(grid.firstScalar, sink);
+    yield* this.pullToRoots();
   }
 
   private add(row: number, column: number, value: number): void {
@@ -141,7 +144,7 @@ export class DenseJacobian implements Jacobian {
     };
   }
 
-  private pullToRoots(): void {
+  private *pullToRoots(): Generator<void, void> {
     const { grid } = this.of;
     const {
       size,
@@ -153,6 +156,7 @@ export class DenseJacobian implements Jacobian {
     const { stages } = grid.plan.chain;
     const [cells, jacobian] = [grid.cells.length, this.system.matrix.address];
     for (let s = stages.length - 1; s >= 0; s--) {
+      yield;
       const { parent, initial } = stages[s];
       const [own, memory, columns] = [this.adjoints[s].address, grid.memories[s], this.columns[s].address];
       if (parent < 0) kernels.pullIntoRoot(size, cells, p, own, columns, jacobian);

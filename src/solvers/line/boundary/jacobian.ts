@@ -1,20 +1,18 @@
 import type { Vector } from "../../../core/core";
-import type { Context } from "../../evaluation/program";
 import type { LinearMap } from "../../krylov";
-import type { Sampled } from "../equations";
+import type { Sampled } from "../sampled";
 import type { Grid } from "./grid";
 
 /** What a Jacobian is assembled from: the equations and the conditions as they were last run. */
 export interface Linearisation {
   readonly grid: Grid;
-  readonly context: Context;
   readonly equations: Sampled;
   readonly conditions: Sampled;
 }
 
 export interface Jacobian {
   /** `scales` are the typical sizes of the stages. False if the matrix is singular. */
-  factor(scales: Float64Array): boolean;
+  factor(scales: Float64Array): Generator<void, boolean>;
   /** From the layout of a residual to that of the unknowns, in place. */
   solve(rhs: Vector): void;
   /** The product with a copy of the matrix, where it is dense. This spoils the factors. */

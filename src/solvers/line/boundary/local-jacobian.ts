@@ -39,9 +39,9 @@ export class LocalJacobian implements Jacobian {
     this.reducedRhs = core.scratch(this.reduced.size);
   }
 
-  factor(scales: Float64Array): boolean {
+  *factor(scales: Float64Array): Generator<void, boolean> {
     const { m, inner, border, kept, reduced, work, sizes } = this;
-    const { grid, conditions, context } = this.of;
+    const { grid, conditions } = this.of;
     const { gauge, chain } = grid.plan;
     const { states } = grid.matrices;
     this.shape();
@@ -87,8 +87,8 @@ export class LocalJacobian implements Jacobian {
         ),
     };
     conditions.pullScalars(firstScalar, sink);
-    conditions.pullRemote(context, firstScalar, sink);
-    return reduced.factor();
+    conditions.pullRemote(firstScalar, sink);
+    return yield* reduced.factorInSteps();
   }
 
   solve(rhs: Vector): void {

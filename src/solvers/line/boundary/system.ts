@@ -6,11 +6,12 @@ import type { Vector } from "../../../core/core";
 import { isLiteral } from "../../../language/expression";
 import { hasMemory } from "../../../model/chain/chain";
 import { nowhere } from "../../evaluation/points";
-import type { Context } from "../../evaluation/program";
+import { finish } from "../../krylov";
 import type { NonlinearSystem } from "../../newton";
-import { type Equations, Sampled } from "../equations";
+import type { Equations } from "../equations";
 import type { Iterate } from "../iterate";
 import type { Plan } from "../plan";
+import { Sampled } from "../sampled";
 import { TINY } from "../scales";
 import { DenseJacobian } from "./dense-jacobian";
 import type { Grid } from "./grid";
@@ -47,7 +48,6 @@ export class BoundarySystem implements NonlinearSystem, Reader {
   /** The magnitudes of the stages in an earlier solution, for equilibration where x is still zero. */
   hint: Float64Array | undefined;
 
-  private readonly context: Context;
   private readonly current: Vector;
   private readonly series: readonly Vector[];
   private readonly expanded: boolean[] = [];
@@ -69,18 +69,18 @@ export class BoundarySystem implements NonlinearSystem, Reader {
     const { core, plan, cells, count, p } = grid;
     const { stages, model } = plan.chain;
     this.size = grid.size;
-    this.context = plan.context(this, p);
+    const context = plan.context(this, p);
     this.equations = new Sampled(core, equations, count);
     this.conditions = new Sampled(core, plan.conditions, 1);
-    this.equations.moveTo(this.context, grid.points);
-    this.conditions.moveTo(this.context, nowhere());
+    this.equations.moveTo(context, grid.points);
+    this.conditions.moveTo(context, nowhere());
     this.current = core.scratch(this.size);
     this.work = core.scratch(this.size);
     this.changes = core.scratch(stages.length * count);
     this.series = stages.map(() => core.scratch(cells.length * (p + 1)));
     this.scales = new Float64Array(stages.length + model.scalars.length);
     this.rounding = new Float64Array(this.scales.length);
-    const parts = { grid, context: this.context, equations: this.equations, conditions: this.conditions };
+    const parts = { grid, equations: this.equations, conditions: this.conditions };
     const kept = new Set([0, cells.length, ...conditionPoints(plan).map((point) => grid.nearestEdge(point, 0).edge)]);
     this.jacobian = isLocalProblem(plan, equations)
       ? new LocalJacobian(
@@ -117,14 +117,18 @@ export class BoundarySystem implements NonlinearSystem, Reader {
     setScaled(size, 1, x.address, this.current.address);
     this.expanded.length = 0;
     grid.integrate(x, equations.inputs);
-    equations.run(this.context);
-    conditions.run(this.context);
+    equations.run();
+    conditions.run();
     setScaled(grid.firstState, 1, equations.outputs.address, out.address);
     setScaled(size - grid.firstScalar, 1, conditions.outputs.address, out.at(grid.firstScalar));
     grid.continuity(x, equations.inputs, out);
   }
 
   factor(): boolean {
+    return finish(this.factorInSteps());
+  }
+
+  factorInSteps(): Generator<void, boolean> {
     const { scales, hint } = this;
     scales.set(this.magnitudes(this.current, this.equations.inputs));
     for (let s = 0; hint && s < scales.length; s++) scales[s] = Math.max(scales[s], hint[s]);

@@ -7,9 +7,10 @@ import { hasMemory, type Stage } from "../../../model/chain/chain";
 import { pointsAlong } from "../../evaluation/points";
 import type { Context, Program, Sink } from "../../evaluation/program";
 import type { NonlinearSystem } from "../../newton";
-import { type Equations, Sampled } from "../equations";
+import type { Equations } from "../equations";
 import { Exponentials, Memory } from "../memory";
 import type { Plan } from "../plan";
+import { Sampled } from "../sampled";
 import { Scatter } from "../scatter";
 import { StageMatrices } from "../stage-matrices";
 import type { StartValues } from "../start";
@@ -181,7 +182,7 @@ export class CellSystem implements NonlinearSystem {
       this.expand();
       this.track.write(this.series.data);
     }
-    this.sampled.run(this.context);
+    this.sampled.run();
     this.core.kernels.setScaled(this.size, 1, this.sampled.outputs.address, out.address);
   }
 
@@ -204,7 +205,7 @@ export class CellSystem implements NonlinearSystem {
       jacobian.matrix.address,
       size,
     );
-    sampled.pullRemote(this.context, 0, this.sink);
+    sampled.pullRemote(0, this.sink);
     return jacobian.factor();
   }
 

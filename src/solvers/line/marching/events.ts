@@ -5,7 +5,7 @@ import { legendreSum } from "../../../bases/legendre";
 import { type Expr, nodesOf } from "../../../language/expression";
 import type { Chain } from "../../../model/chain/chain";
 import { deviatingArguments, switchesOf } from "../breaks";
-import type { Sampled } from "../equations";
+import type { Sampled } from "../sampled";
 
 /** Kinks that state-dependent delays are watched for passing. Later ones are left to the step control. */
 const MOST_KINKS = 12;

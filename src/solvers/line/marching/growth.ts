@@ -1,7 +1,7 @@
 import type { Core, Integers, Vector } from "../../../core/core";
 import { gamma } from "../../../core/functions";
 import type { Stage } from "../../../model/chain/chain";
-import type { Sampled } from "../equations";
+import type { Sampled } from "../sampled";
 
 /** Between the whole and half-whole numbers, which are the usual roots. */
 const POWERS = [-0.98, -0.3, 0.3, 1.3, 2.3, 4.3, 8.3, 100];
