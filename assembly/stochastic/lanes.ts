@@ -6,11 +6,21 @@ const SETTLED: f64 = 1e-7;
 /** So is one after which, at the rate seen, the next would be this small. */
 const NEGLIGIBLE: f64 = 1e-13;
 
+/** Two lanes if `both`, and otherwise one, twice over. */
+function loadLanes(address: usize, both: bool): v128 {
+  return both ? v128.load(address) : v128.load64_splat(address);
+}
+
+function storeLanes(address: usize, both: bool, value: v128): void {
+  if (both) v128.store(address, value);
+  else v128.store64_lane(address, value, 0);
+}
+
 /** Fills each of `count` rows with one of the values. */
 export function spreadOverLanes(count: i32, lanes: i32, values: usize, rows: usize): void {
   for (let row = 0; row < count; row++) {
-    const value = get(values, row);
-    for (let lane = 0; lane < lanes; lane++) set(rows, row * lanes + lane, value);
+    const value = f64x2.splat(get(values, row));
+    for (let lane = 0; lane < lanes; lane += 2) storeLanes(at(rows, row * lanes + lane), lane + 1 < lanes, value);
   }
 }
 
@@ -96,24 +106,41 @@ export function newtonInLanes(
   solveLanes(n, lanes, active, system);
   const corrections = at(system, n * lanes);
   const width = (n + 1) * lanes;
+  const zero = f64x2.splat(0);
   let unsettled = -1;
-  for (let lane = active - 1; lane >= 0; lane--) {
-    let usable = true;
-    for (let i = 0; i < n; i++) if (!isFinite(get(corrections, i * width + lane))) usable = false;
-    let allowance: f64 = 0;
+  for (let lane = (active - 1) & ~1; lane >= 0; lane -= 2) {
+    const both = lane + 1 < active;
+    // Zero times a correction is zero only if that is finite.
+    let vanished = zero;
+    for (let i = 0; i < n; i++)
+      vanished = f64x2.add(vanished, f64x2.mul(zero, loadLanes(at(corrections, i * width + lane), both)));
+    const usable = f64x2.eq(vanished, zero);
+    let largest = zero;
     if (noise > 0)
-      for (let i = 0; i < rows; i++) allowance = max(allowance, noise * abs(get(values, i * lanes + lane)));
+      for (let i = 0; i < rows; i++)
+        largest = f64x2.pmax(largest, f64x2.abs(loadLanes(at(values, i * lanes + lane), both)));
+    const allowance = f64x2.mul(f64x2.splat(noise), largest);
+    let settled = usable;
     for (let i = 0; i < n; i++) {
       const place = i * lanes + lane;
-      const previous = get(steps, place);
-      const step = usable ? get(corrections, i * width + lane) : 0.5 * previous;
-      const value = get(values, place) - (usable ? step : -step);
-      set(values, place, value);
-      set(steps, place, step);
-      const small = abs(step) <= SETTLED * abs(value) + allowance;
-      const converging = abs(step * step * step) < NEGLIGIBLE * abs(value) * previous * previous;
-      if (!usable || !(small || converging)) unsettled = lane;
+      const previous = loadLanes(at(steps, place), both);
+      const correction = loadLanes(at(corrections, i * width + lane), both);
+      const half = f64x2.mul(f64x2.splat(0.5), previous);
+      const value = f64x2.sub(loadLanes(at(values, place), both), v128.bitselect(correction, f64x2.neg(half), usable));
+      storeLanes(at(values, place), both, value);
+      storeLanes(at(steps, place), both, v128.bitselect(correction, half, usable));
+      const step = f64x2.abs(correction);
+      const size = f64x2.abs(value);
+      const small = f64x2.le(step, f64x2.add(f64x2.mul(f64x2.splat(SETTLED), size), allowance));
+      const cube = f64x2.mul(f64x2.mul(step, step), step);
+      const converging = f64x2.lt(
+        cube,
+        f64x2.mul(f64x2.mul(f64x2.splat(NEGLIGIBLE), size), f64x2.mul(previous, previous)),
+      );
+      settled = v128.and(settled, v128.or(small, converging));
     }
+    const mask = i64x2.bitmask(settled);
+    if (mask !== 3) unsettled = lane + (mask & 1);
   }
   return unsettled;
 }
