@@ -6,6 +6,7 @@ import { finished } from "./box-terms";
 import { FRACTIONAL } from "./fractional";
 import { Line } from "./line";
 import { MEMORY } from "./memory";
+import { MODE_CLASSES } from "./modes";
 import { NOISE } from "./noise";
 import { ORDINARY } from "./ordinary";
 import type { ProblemClass, Units } from "./problem";
@@ -26,7 +27,13 @@ export const LINE_CLASSES: Record<string, ProblemClass> = Object.fromEntries(
 );
 export const BOX_CLASSES = finished({ ...STEADY_BOXES, ...EVOLVING_BOXES });
 /** All that the survey draws from. A class in several variables joins here. */
-export const CLASSES: Record<string, ProblemClass> = { ...LINE_CLASSES, ...BOX_CLASSES, ...NOISE, ...WEAK_CLASSES };
+export const CLASSES: Record<string, ProblemClass> = {
+  ...LINE_CLASSES,
+  ...BOX_CLASSES,
+  ...NOISE,
+  ...MODE_CLASSES,
+  ...WEAK_CLASSES,
+};
 
 export const FAULTS = ["refused", "over tol", "over 10x tol", "dishonest estimate", "not an OndeletteError"] as const;
 type Fault = (typeof FAULTS)[number];
