@@ -5,6 +5,7 @@ import type { Reader } from "../bases/reader";
 import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
 import { GaveUp, type Outcome, shown, type Task } from "../solvers/outcome";
+import { eigenvalueGap, type Values } from "../solvers/spectrum/values";
 import { boxOf } from "./grid/box";
 import { type Corner, jumpsOf } from "./grid/corners";
 import { largest } from "./parts/matrix";
@@ -35,9 +36,8 @@ function probesOf({ axes }: Model, extra: readonly number[] = []): Float64Array[
   );
 }
 
-/** The unknowns at the probes, then each constant; or else each eigenvalue. */
-function samplesOf(model: Model, { expansion, spectrum }: Result, probes: readonly Float64Array[]): Float64Array[] {
-  if (spectrum) return Array.from(spectrum.real, (real, i) => Float64Array.of(real, Math.abs(spectrum.imag[i])));
+/** The unknowns at the probes, then each constant. */
+function samplesOf(model: Model, { expansion }: Result, probes: readonly Float64Array[]): Float64Array[] {
   const [reader, at] = [readerOf(expansion), probes.map(plainPositions)];
   const orders = probes.map(() => 0);
   return [
@@ -58,6 +58,20 @@ function gap({ settings }: Task, ours: readonly Float64Array[], others: readonly
   return largest(gaps);
 }
 
+/** How far apart two results are, relative to the first. */
+function gapAt(task: Task, probes: readonly Float64Array[]): (ours: Result, other: Result) => number {
+  const known = new Map<Result, Float64Array[]>();
+  const sampled = (result: Result): Float64Array[] => {
+    const samples = known.get(result) ?? samplesOf(task.model, result, probes);
+    known.set(result, samples);
+    return samples;
+  };
+  return (ours, other) =>
+    ours.eigenvalues && other.eigenvalues
+      ? eigenvalueGap(other.eigenvalues, ours.eigenvalues, task.settings.near)
+      : gap(task, sampled(ours), sampled(other));
+}
+
 /** Runs a solve that may fail, and returns its error if it does. */
 async function attempt<T>({ core }: Task, work: () => Promise<T>): Promise<T | OndeletteError> {
   try {
@@ -68,13 +82,25 @@ async function attempt<T>({ core }: Task, work: () => Promise<T>): Promise<T | O
   }
 }
 
+async function eigenvaluesAgainstAuto(task: Task, ours: Values): Promise<number | undefined> {
+  const reference = await attempt(task, () => solveByAuto(task, 1e-3 * REFERENCE_TOL, undefined));
+  if (reference instanceof OndeletteError) {
+    if (reference.code === "ill-posed") throw reference;
+    return undefined;
+  }
+  const { real = [], imag = [] } = reference.spectrum ?? {};
+  const modes = Array.from(real, (value, i) => ({ real: value, imag: imag[i] }));
+  return eigenvalueGap(ours, { ...ours, modes }, task.settings.near) + reference.errorEstimate;
+}
+
 /**
  * In one variable the adaptive solver is fast, and finds the jumps and pulses that every fixed grid may miss. If it
  * finds that there is no solution, or a family of them, the scheme's result means nothing, and its error is thrown.
  */
 async function againstAuto(task: Task, result: Result): Promise<number | undefined> {
   const { model } = task;
-  if (model.axes.length > 1 || result.spectrum) return undefined;
+  if (model.axes.length > 1) return undefined;
+  if (result.eigenvalues) return eigenvaluesAgainstAuto(task, result.eigenvalues);
   let failure: OndeletteError | undefined;
   const gapFrom = async (start: Task["start"], tol: number): Promise<number> => {
     const found = await attempt(task, () => solveByAuto(task, tol, start));
@@ -116,9 +142,9 @@ async function byRefinement(
   const probes = all.map((column) =>
     column.filter((_, i) => !jumps.some((corner) => corner.every((face) => isNear(i, face)))),
   );
-  const ours = samplesOf(task.model, result, probes);
+  const between = gapAt(task, probes);
   const sizes = new Set([result.unknowns]);
-  const samplesAt = async (scale: number): Promise<Float64Array[] | undefined> => {
+  const solveAt = async (scale: number): Promise<Result | undefined> => {
     const settings = {
       ...task.settings,
       iterations: part === "space" && !result.grid?.[1] ? undefined : task.settings.iterations,
@@ -126,19 +152,19 @@ async function byRefinement(
     const other = await attempt(task, () => engine({ ...task, settings }, { space: 1, time: 1, [part]: scale }));
     if (other instanceof OndeletteError || sizes.has(other.unknowns)) return undefined;
     sizes.add(other.unknowns);
-    return samplesOf(task.model, other, probes);
+    return other;
   };
-  const coarse = await samplesAt(COARSER);
-  const below = coarse ? gap(task, ours, coarse) : Number.NaN;
+  const coarse = await solveAt(COARSER);
+  const below = coarse ? between(result, coarse) : Number.NaN;
   const fromFiner = async (): Promise<number> => {
-    const fine = await samplesAt(FINER);
-    const above = fine ? gap(task, ours, fine) : Number.NaN;
+    const fine = await solveAt(FINER);
+    const above = fine ? between(result, fine) : Number.NaN;
     if (above >= 1 && !(above < below)) return Number.POSITIVE_INFINITY;
     return above / (1 - Math.min(0.85, Math.max(0.25, above / below || 0.5)));
   };
   const fromCoarser = async (): Promise<number> => {
-    const coarsest = coarse && (await samplesAt(COARSER ** 2));
-    const lowest = coarsest ? gap(task, coarse, coarsest) : Number.NaN;
+    const coarsest = coarse && (await solveAt(COARSER ** 2));
+    const lowest = coarsest ? between(coarse, coarsest) : Number.NaN;
     const rate = Math.min(0.85, Math.max(0.3, below / lowest || 0.5));
     return (below * rate) / (1 - rate);
   };
@@ -155,10 +181,11 @@ export async function estimated(task: Task, engine: Engine, parts: readonly (key
   const result = await task.core.scopedAsync(() => engine(task, { space: 1, time: 1 }));
   const box = task.model.axes.length > 1 ? boxOf(task.model) : undefined;
   const jumps = typeof box === "object" ? jumpsOf(task.core, box) : [];
-  const notes = jumps.map((corner) => {
+  const remarks = jumps.map((corner) => {
     const place = corner.map(({ axis, at }) => `${task.model.axes[axis].name} = ${shown(at)}`).join(", ");
     return `The conditions disagree at ${place}, so the solution is discontinuous there. The error is estimated outside 5% of each side's length from that place.`;
   });
+  const notes = [...(result.notes ?? []), ...remarks];
   const unmeasured = jumps.map((corner) => task.model.axes.map((_, a) => corner.find(({ axis }) => axis === a)?.at));
   if (!estimate) return { ...result, method, notes, unmeasured, errorEstimate: Number.NaN };
   let errorEstimate = await againstAuto(task, result);

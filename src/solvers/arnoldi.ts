@@ -18,8 +18,7 @@ export interface RitzPair {
 
 export interface ArnoldiSettings {
   readonly apply: LinearMap;
-  /** One for each vector of the block. */
-  readonly starts: readonly Float64Array[];
+  readonly block: number;
   /** The steps before the first look at the Ritz pairs, and in all. */
   readonly least: number;
   readonly most: number;
@@ -72,12 +71,12 @@ function pairsOf(core: Core, size: number, basis: Vector, columns: readonly Floa
 
 /**
  * All the Ritz pairs, largest first, once they are `enough`, the steps are spent or the operator's range is exhausted.
- * The basis stays on the core's stack, for `vector`.
+ * The basis stays on the core's stack, for `vector`, and so does whatever `apply` allocates.
  */
 export function* arnoldi(core: Core, size: number, settings: ArnoldiSettings): Generator<void, RitzPair[]> {
   const { kernels } = core;
-  const { apply, starts, least, most, enough } = settings;
-  const room = most + starts.length;
+  const { apply, block, least, most, enough } = settings;
+  const room = most + block;
   const [basis, products] = [core.scratch(room * size), core.scratch(room)];
   const row = (k: number): Vector => basis.part(k * size, size);
   let held = 0;
@@ -97,14 +96,18 @@ export function* arnoldi(core: Core, size: number, settings: ArnoldiSettings): G
     column[held++] = left;
     return column;
   };
-  for (const start of starts) core.scoped(() => append(core.upload(start)));
+  const start = core.scratch(size);
+  for (let k = 0; k < block; k++) {
+    start.data.set(scatteredVector(size, k));
+    append(start);
+  }
   const columns: Float64Array[] = [];
   for (let n = 1, look = least; held > 0; n++) {
     columns.push(append(row(n - 1)));
     yield;
     const last = n === held || n === most;
     if (n < look && !last) continue;
-    look = n + Math.max(2 * starts.length, n >> 2);
+    look = n + Math.max(2 * block, n >> 2);
     const pairs = pairsOf(core, size, basis, columns);
     if (last || enough(pairs)) return pairs;
   }

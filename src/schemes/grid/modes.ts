@@ -1,10 +1,11 @@
-// The lowest modes of A w = lambda B w on a lattice, by block Arnoldi on (A - shift B)^-1 B. A block finds the
-// multiple eigenvalues that a symmetric region has.
+// The modes of A w = lambda B w on a lattice.
 import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
-import { arnoldi, type RitzPair, scatteredVector } from "../../solvers/arnoldi";
-import { watch } from "../../solvers/krylov";
-import { GaveUp, type Task } from "../../solvers/outcome";
+import { scatteredVector } from "../../solvers/arnoldi";
+import type { Task } from "../../solvers/outcome";
+import { GridSearch } from "../../solvers/spectrum/grids";
+import { balanced } from "../../solvers/spectrum/inverse";
+import { blend, extreme, type Shapes, spectrumOf } from "../../solvers/spectrum/result";
 import { largest } from "../parts/matrix";
 import type { Result } from "../parts/run";
 import type { Box } from "./box";
@@ -12,19 +13,13 @@ import { Jacobian } from "./jacobian";
 import { Lattice, type Layout } from "./lattice";
 import { resultOf } from "./result";
 
-const BLOCK = 3;
-const TOLERANCE = 1e-7;
-
 export async function solveModes(task: Task, box: Box, layout: Layout): Promise<Result> {
-  const { core, settings, monitor } = task;
-
+  const { core, settings } = task;
   const lattice = new Lattice(task, box, layout);
   const { size, count, terms, partials, lines } = lattice;
-  const { modes, near } = settings;
-  if (modes > size)
+  if (settings.modes > size)
     throw new OndeletteError("limit", `This grid has only ${size} modes. Raise the resolution, or lower modes.`);
   const [probe, out] = [core.upload(scatteredVector(size, 0)), core.scratch(size)];
-  const jacobian = new Jacobian(lattice);
   lattice.dataAt([])(0);
   const partialsAt = (lambda: number): Float64Array => {
     lattice.residual((_, into) => into.data.fill(0), out, [new Float64Array(count).fill(lambda)]);
@@ -41,13 +36,16 @@ export async function solveModes(task: Task, box: Box, layout: Layout): Promise<
     throw new OndeletteError("unsupported", "An eigenproblem must be homogeneous, and linear in its eigenvalue.");
 
   const gains = terms.map(() => 1);
-  const applyWith = (coefficients: Float64Array, x: Vector, y: Vector): number => {
+  const applyWith = (jacobian: Jacobian, coefficients: Float64Array, x: Vector, y: Vector): number => {
     partials.data.set(coefficients);
     jacobian.apply(x, y, gains);
     return largest(y.data);
   };
 
-  const spread = applyWith(stiffness, probe, out) / applyWith(mass, probe, out);
+  const spread = core.scoped(() => {
+    const plain = new Jacobian(lattice);
+    return applyWith(plain, stiffness, probe, out) / applyWith(plain, mass, probe, out);
+  });
   // No eigenvalue of an elliptic operator lies below the least value of its potential.
   let lowest = Number.POSITIVE_INFINITY;
   terms.forEach(({ factors, unknown }, k) => {
@@ -55,49 +53,36 @@ export async function solveModes(task: Task, box: Box, layout: Layout): Promise<
     for (let i = first; i < first + count && !factors.some(Boolean); i++)
       if (mass[i]) lowest = Math.min(lowest, stiffness[i] / mass[i]);
   });
-  const shift = (near ?? (Number.isFinite(lowest) ? lowest : 0)) - (near === undefined ? 1e-6 : 1e-12) * spread;
-  const shifted = stiffness.map((value, i) => value - shift * mass[i]);
-  partials.data.set(shifted);
-  if (!jacobian.factor(gains))
-    throw new GaveUp("The discrete eigenproblem is singular. Check its conditions, or change near.");
-
-  const apply = (x: Vector, image: Vector): void => {
-    applyWith(mass, x, image);
-    partials.data.set(shifted);
-    jacobian.solve(image);
+  let shifted: Float64Array;
+  let jacobian: Jacobian;
+  const operator = balanced(core, [...lines.map((_, unknown) => unknown * count), size], {
+    size,
+    factor(shift) {
+      shifted = blend(1, stiffness, -shift, mass);
+      partials.data.set(shifted);
+      jacobian = new Jacobian(lattice);
+      return jacobian.factor(gains);
+    },
+    apply(x, image) {
+      applyWith(jacobian, mass, x, image);
+      partials.data.set(shifted);
+      jacobian.solve(image);
+    },
+    shapeOf: (vector) => vector,
+  });
+  const outlook = { unit: 1e-6 * spread, bottom: Number.isFinite(lowest) ? lowest : 0, rounding: 1e-11 * spread };
+  const found = await new GridSearch<Float64Array>(task, outlook).on(operator);
+  const expansionOf = (vector: Float64Array) =>
+    lattice.expansion(lines.map((_, unknown) => vector.subarray(unknown * count, (unknown + 1) * count)));
+  const shapes: Shapes<Float64Array> = {
+    peak: (vector) => extreme(expansionOf(vector).values.map(extreme)),
+    mixed: blend,
+    expansion: (vector, eigenvalue) => ({ ...expansionOf(vector), scalars: [eigenvalue] }),
   };
-  const enough = (pairs: readonly RitzPair[]): boolean =>
-    pairs.length >= modes && pairs.slice(0, modes).every(({ residual }) => residual <= TOLERANCE);
-  const starts = Array.from({ length: Math.min(BLOCK, size) }, (_, seed) => scatteredVector(size, seed));
-  const run = arnoldi(core, size, {
-    apply,
-    starts,
-    least: 2 * modes + 9,
-    most: Math.min(size, 8 * modes + 120),
-    enough,
-  });
-  const pairs = await watch(run, monitor, "finding modes");
-  if (!enough(pairs)) throw new GaveUp("The modes do not settle. Ask for fewer, or give near.");
-  const found = pairs
-    .slice(0, modes)
-    .map(({ real: a, imag: b, vector }) => ({
-      real: shift + a / (a * a + b * b),
-      imag: 0 - b / (a * a + b * b),
-      vector: vector(),
-    }))
-    .sort((p, q) => p.real - q.real);
-  const expansions = found.map(({ real, vector }) => {
-    const mode = lattice.expansion(lines.map((_, unknown) => vector.subarray(unknown * count, (unknown + 1) * count)));
-    const peak = mode.values.reduce(
-      (top, values) => values.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a), top),
-      0,
-    );
-    return { ...mode, values: mode.values.map((values) => values.map((value) => value / peak)), scalars: [real] };
-  });
-  const [real, imag] = [Float64Array.from(found, (mode) => mode.real), Float64Array.from(found, (mode) => mode.imag)];
   return {
-    ...resultOf(lattice, expansions[0], 0),
+    ...resultOf(lattice, expansionOf(found.modes[0].shape), 0),
+    ...spectrumOf(found, shapes, settings),
     coefficients: undefined,
-    spectrum: { real, imag, modes: expansions },
+    eigenvalues: found,
   };
 }

@@ -9,11 +9,12 @@ import { Evaluator, NO_UNKNOWNS, PANEL_POINTS } from "../../solvers/evaluation/e
 import { plainPoints } from "../../solvers/evaluation/points";
 import { Newton, type NewtonSettings, type NewtonVerdict, type NonlinearSystem } from "../../solvers/newton";
 import { GaveUp, type Outcome, type Task } from "../../solvers/outcome";
+import type { Values } from "../../solvers/spectrum/values";
 import { largest } from "./matrix";
 import type { Trial } from "./trial";
 
 /** An outcome before its error is estimated. */
-export type Result = Omit<Outcome, "errorEstimate" | "method">;
+export type Result = Omit<Outcome, "errorEstimate" | "method"> & { readonly eigenvalues?: Values };
 
 /** Factors on the resolution that was asked for; both are 1 except in the solves that estimate the error. */
 export interface Refinement {
@@ -168,6 +169,7 @@ export function settle(system: StepSystem, stale: boolean, count: number | undef
 /** The same problem by the adaptive solver. */
 export function solveByAuto(task: Task, tol: number, start: Task["start"]): Promise<Outcome> {
   if (!task.auto) throw new OndeletteError("unsupported", "The adaptive solver is not at hand.");
-  const settings = { tol, atol: task.settings.atol, method: "auto", estimate: true, modes: task.settings.modes };
+  const { atol, modes, near } = task.settings;
+  const settings = { tol, atol, modes, near, method: "auto", estimate: true };
   return task.auto({ ...task, settings, start });
 }

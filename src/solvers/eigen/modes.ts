@@ -1,50 +1,9 @@
-// The order of modes, their scale, and the error of their eigenvalues.
+// Modes in one variable: their peaks, their sums and their zeros.
 import { legendreSum } from "../../bases/legendre";
 import type { Chain } from "../../model/chain/chain";
-import type { Iterate } from "../line/iterate";
-
-export interface Value {
-  readonly real: number;
-  readonly imag: number;
-}
-
-export interface Mode extends Value {
-  readonly iterate: Iterate;
-}
-
-/** Real parts this close, against the imaginary ones, are equal. */
-const TIE = 1e-7;
-/** An eigenvalue this small next to the others is a zero. */
-const ZERO = 1e-10;
-
-export function gapBetween(a: Value, b: Value): number {
-  return Math.hypot(a.real - b.real, a.imag - b.imag);
-}
-
-/** By real part, and then away from the real axis. The sort must be stable, to keep pairs together. */
-export function byRealPart(a: Value, b: Value): number {
-  const tied = Math.abs(a.real - b.real) <= TIE * Math.max(Math.abs(a.imag), Math.abs(b.imag));
-  return tied ? Math.abs(a.imag) - Math.abs(b.imag) : a.real - b.real;
-}
-
-/** The first `count`, and one more if that completes a pair. */
-export function firstWhole<T extends Value>(values: readonly T[], count: number): T[] {
-  return values.slice(0, values[count - 1]?.imag > 0 ? count + 1 : count);
-}
-
-/** The largest relative difference between two lists of eigenvalues. A zero is measured against one of `others`. */
-export function eigenvalueGap(coarse: readonly Value[], fine: readonly Value[], others: readonly number[]): number {
-  if (coarse.length !== fine.length) return 1;
-  const sizes = others.toSorted((a, b) => a - b);
-  const zero = ZERO * sizes[Math.min(4, sizes.length - 1)];
-  const neighbour = sizes.find((size) => size > zero) ?? 1;
-  return Math.max(
-    ...fine.map((value, i) => {
-      const size = Math.hypot(value.real, value.imag);
-      return gapBetween(value, coarse[i]) / (size > zero ? size : neighbour);
-    }),
-  );
-}
+import { type Iterate, outcomeOf } from "../line/iterate";
+import type { Plan } from "../line/plan";
+import { blend, type Shapes } from "../spectrum/result";
 
 /** The stages that are the model's unknowns. */
 function valueStages({ derivatives }: Chain): number[] {
@@ -86,46 +45,23 @@ function peakOf(series: readonly Float64Array[], terms: number): number {
   return peak;
 }
 
-function mixed(a: number, first: Iterate, b = 0, second = first): Iterate {
+export function shapesOf(plan: Plan): Shapes<Iterate> {
   return {
-    ...first,
-    coefficients: first.coefficients.map((series, s) =>
-      series.map((value, i) => a * value + b * second.coefficients[s][i]),
-    ),
-    scalars: first.scalars.map((value, i) => a * value + b * second.scalars[i]),
-    magnitudes: first.magnitudes.map((value, s) => Math.abs(a) * value + Math.abs(b) * second.magnitudes[s]),
+    peak: ({ coefficients, terms }) =>
+      peakOf(
+        valueStages(plan.chain).map((s) => coefficients[s]),
+        terms,
+      ),
+    mixed: (a, first, b, second) => ({
+      ...first,
+      coefficients: first.coefficients.map((series, s) => blend(a, series, b, second.coefficients[s])),
+      scalars: first.scalars.map((value, i) => a * value + b * second.scalars[i]),
+    }),
+    expansion: (iterate, eigenvalue) => ({
+      ...outcomeOf(plan, iterate, 0, "boundary").expansion,
+      scalars: [...iterate.scalars.slice(0, plan.chain.model.scalars.length), eigenvalue],
+    }),
   };
-}
-
-/**
- * Scales each mode so that its value of largest magnitude is +1. A complex mode is first turned to the phase at which
- * its two parts have the same peak: they then both have that scale, and are still the parts of one eigenfunction.
- */
-export function normalised(chain: Chain, modes: readonly Mode[]): Mode[] {
-  const peak = ({ coefficients, terms }: Iterate): number =>
-    peakOf(
-      valueStages(chain).map((s) => coefficients[s]),
-      terms,
-    );
-  const iterates = modes.map(({ iterate }) => iterate);
-  modes.forEach(({ imag }, i) => {
-    if (!(imag > 0) || i + 1 === modes.length) return;
-    const [re, im] = [iterates[i], iterates[i + 1]];
-    const turned = (phase: number): Iterate => mixed(Math.cos(phase), re, Math.sin(phase), im);
-    const excess = (phase: number): number =>
-      Math.log(Math.abs(peak(turned(phase)) / peak(turned(phase + Math.PI / 2))));
-    // Regula falsi, in the Illinois form. A quarter turn exchanges the parts, so it brackets a root.
-    let [old, phase, oldExcess] = [0, Math.PI / 2, excess(0)];
-    for (let step = 0, now = -oldExcess; step < 40 && Math.abs(now) > 1e-12; step++) {
-      const next = phase - (now * (phase - old)) / (now - oldExcess);
-      const found = excess(next);
-      [old, oldExcess] = found * now < 0 ? [phase, now] : [old, oldExcess / 2];
-      [phase, now] = [next, found];
-    }
-    if (peak(turned(phase)) * peak(turned(phase + Math.PI / 2)) < 0) phase += Math.PI / 2;
-    [iterates[i], iterates[i + 1]] = [turned(phase), turned(phase + Math.PI / 2)];
-  });
-  return modes.map((mode, i) => ({ ...mode, iterate: mixed(1 / peak(iterates[i]), iterates[i]) }));
 }
 
 /** How often the largest unknown of a mode changes sign, leaving out its negligible tails. */

@@ -10,6 +10,7 @@ import type { Equations } from "../line/equations";
 import { notFiniteError } from "../line/faults";
 import type { Iterate } from "../line/iterate";
 import type { Plan } from "../line/plan";
+import { balance, type ShiftedInverse } from "../spectrum/inverse";
 import type { Pencil } from "./pencil";
 
 export interface Eigenproblem {
@@ -26,10 +27,9 @@ export interface Eigenproblem {
  * It acts on the rows that B fills, weighed by the quadrature rule. There a self-adjoint problem is close to a symmetric
  * matrix however the mesh is graded, and the infinite eigenvalues of the other rows do not arise.
  */
-export class ShiftedInverse {
+export class LineInverse implements ShiftedInverse<Iterate> {
   readonly size: number;
-  readonly grid: Grid;
-  shift = 0;
+  private readonly grid: Grid;
   /** The magnitudes of the stages in the answer to a forcing of size 1, at this shift. */
   private response: Float64Array | undefined;
   private readonly system: BoundarySystem;
@@ -46,6 +46,8 @@ export class ShiftedInverse {
     private readonly problem: Eigenproblem,
     cells: readonly Cell[],
     p: number,
+    /** Those of the stages in a typical mode, for equilibration. */
+    private readonly magnitudes?: Float64Array,
   ) {
     const { plan, pencil, equations } = problem;
     const grid = new Grid(plan, cells, p);
@@ -82,17 +84,46 @@ export class ShiftedInverse {
     this.evaluate(1, 0);
     const stiffness = image.data.slice();
     this.evaluate(0, 1);
-    const ratios = Float64Array.from(this.rows, (row) => Math.abs(stiffness[row] / image.data[row]))
-      .filter((ratio) => ratio > 0 && Number.isFinite(ratio))
-      .sort();
-    return ratios[ratios.length >> 1] ?? 1;
+    // Each row counts by its share of the interval, or the cells graded towards a pole would decide.
+    const ratios = Array.from(this.rows, (row, i) => [Math.abs(stiffness[row] / image.data[row]), this.weights[i] ** 2])
+      .filter(([ratio]) => ratio > 0 && Number.isFinite(ratio))
+      .sort((a, b) => a[0] - b[0]);
+    let rest = ratios.reduce((sum, [, share]) => sum + share, 0) / 2;
+    for (const [ratio, share] of ratios) {
+      rest -= share;
+      if (rest <= 0) return ratio;
+    }
+    return 1;
   }
 
-  /** `magnitudes` are those of the stages in a typical mode. False if the matrix is singular. */
-  factor(shift: number, magnitudes?: Float64Array): boolean {
-    const { system, grid } = this;
+  factor(shift: number): boolean {
+    const { core, count, firstState } = this.grid;
+    if (!this.factorPlainly(shift)) return false;
+    // Each equation and each condition is a part.
+    const edges = [0];
+    for (let edge = 0; edge < this.size; edges.push(edge)) edge += edge < firstState ? count : 1;
+    balance(core, this.apply, edges, this.weights);
+    return true;
+  }
+
+  /** Whether rounding shows in the operator at a shift: one next to it rounds differently. */
+  isNoisy(shift: number): boolean {
+    const { size } = this;
+    const { core } = this.grid;
+    return core.scoped(() => {
+      const [source, first, second] = [core.upload(scatteredVector(size, 0)), core.scratch(size), core.scratch(size)];
+      if (!this.factorPlainly(shift)) return true;
+      this.apply(source, first);
+      if (!this.factorPlainly(shift * (1 + 1e-9))) return true;
+      this.apply(source, second);
+      core.kernels.addScaled(size, -1, first.address, second.address);
+      return !(core.kernels.norm(size, second.address, 1) < 1e-4 * core.kernels.norm(size, first.address, 1));
+    });
+  }
+
+  private factorPlainly(shift: number): boolean {
+    const { system, grid, magnitudes } = this;
     const { chain, gauge } = grid.plan;
-    this.shift = shift;
     this.x.data.fill(0);
     this.evaluate(1, shift);
     this.checkFinite();
@@ -104,26 +135,6 @@ export class ShiftedInverse {
     return system.factor();
   }
 
-  /** Rescales each equation and condition by its share in a typical image, so that their units do not matter. */
-  balance(): void {
-    const { size, weights, grid } = this;
-    if (size === grid.count) return;
-    const values = grid.core.scoped(() => {
-      const [first, second] = [grid.core.upload(scatteredVector(size, 99)), grid.core.scratch(size)];
-      this.apply(first, second);
-      this.apply(second, first);
-      return first.data.slice();
-    });
-    const parts: { from: number; to: number; share: number }[] = [];
-    for (let from = 0; from < size; from = parts[parts.length - 1].to) {
-      const to = from + (from < grid.firstState ? grid.count : 1);
-      parts.push({ from, to, share: values.subarray(from, to).reduce((sum, value) => Math.hypot(sum, value), 0) });
-    }
-    const largest = Math.max(...parts.map(({ share }) => share));
-    for (const { from, to, share } of parts)
-      for (let i = from; i < to && share > 1e-30 * largest; i++) weights[i] *= largest / share;
-  }
-
   readonly apply = (source: Vector, out: Vector): void => {
     const { rows, weights } = this;
     this.solve(source.data);
@@ -133,8 +144,7 @@ export class ShiftedInverse {
     for (let i = 0; i < rows.length; i++) values[i] = image[rows[i]] * weights[i];
   };
 
-  /** The mode that belongs to an eigenvector of this operator, of length 1 and with the given relative residual. */
-  modeOf(vector: Float64Array, residual: number): Iterate {
+  shapeOf(vector: Float64Array, residual: number): Iterate {
     if (!this.response) {
       this.solve(scatteredVector(this.size, 98));
       this.response = this.system.iterateOf(this.x).magnitudes;

@@ -1,19 +1,22 @@
 // Adapts one mesh to all the wanted modes, and looks below them for eigenvalues that their shift cannot see.
 import { type Cell, graded, touchesAnchor } from "../../bases/mesh";
 import { OndeletteError } from "../../errors";
+import { scatteredVector } from "../arnoldi";
 import { type Indication, Indicator } from "../line/boundary/indicator";
 import { Refiner } from "../line/boundary/refiner";
+import type { Iterate } from "../line/iterate";
 import { GaveUp, shown } from "../outcome";
+import { type Selected, Selection } from "../spectrum/selection";
+import { type Mode as AnyMode, eigenvalueGap, noLowestError, noSpectrumError } from "../spectrum/values";
+import { type Band, Singular } from "../spectrum/windows";
 import { thinnestLayer } from "./ends";
-import { eigenvalueGap, type Mode, signChanges } from "./modes";
-import { type Eigenproblem, ShiftedInverse } from "./operator";
-import { type Selected, Selection } from "./selection";
-import type { Band } from "./windows";
+import { signChanges } from "./modes";
+import { type Eigenproblem, LineInverse } from "./operator";
+
+type Mode = AnyMode<Iterate>;
 
 /** A mode whose series converge this well is one of the problem, and no artefact of the mesh. */
 const GENUINE = 1e-3;
-/** Each band reaches this many times as far below the shift as the one before. */
-const BAND_RATIO = 36;
 const MOST_BANDS = 18;
 /** A mode that is far too narrow for the mesh shows as an eigenvalue up to this far beyond the natural limit of the mesh. */
 const REACH = 1e3;
@@ -24,14 +27,7 @@ const MOST_DOUBTS = 2;
 /** With a quadrature at every node, cells beyond this many are spent on the eigenvalues only, and not on the modes. */
 const MOST_QUADRATURE_CELLS = 24;
 
-function noLowestError(name: string): OndeletteError {
-  return new OndeletteError(
-    "ill-posed",
-    `The eigenvalues fall without end, so none is the lowest. Change the sign of ${name}, or set the option near to get those closest to a number.`,
-  );
-}
-
-export interface Found extends Selected {
+export interface Found extends Selected<Iterate> {
   /** Set if the modes were left less accurate than the eigenvalues. */
   readonly modeError?: number;
   readonly cells: readonly Cell[];
@@ -49,40 +45,38 @@ interface Below {
 }
 
 export class ModeSearch {
-  readonly selection: Selection;
+  readonly selection: Selection<Iterate>;
   readonly refiner: Refiner;
   private readonly indicator: Indicator;
   private readonly layer: number | undefined;
+  /** The sizes of the stages in a mode found earlier. */
+  private magnitudes: Float64Array | undefined;
 
   constructor(
     private readonly problem: Eigenproblem,
     readonly p: number,
+    first: readonly Cell[],
   ) {
-    this.selection = new Selection(problem);
+    const { task } = problem.plan;
+    this.checkRoom(first, p, task.settings.modes);
+    const unit = task.core.scoped(() => new LineInverse(problem, first, p).typicalEigenvalue());
+    this.selection = new Selection(task, { unit, bottom: 0, steep: problem.integral });
     this.refiner = new Refiner(problem.plan.gauge.span, !problem.local);
     this.layer = thinnestLayer(problem.plan);
     this.indicator = new Indicator(problem.plan, false);
   }
 
   async solveOn(cells: readonly Cell[], p = this.p): Promise<Found> {
-    const { pencil } = this.problem;
-    if (!this.fits(cells, p)) {
-      throw new OndeletteError(
-        "limit",
-        `These modes need more than the ${cells.length} cells that fit in memory. Ask for fewer or lower modes, or loosen tol.`,
-      );
-    }
-    const found = await this.selection.on(cells, p);
-    if (found.modes.length > 0) return { ...found, cells };
-    throw new OndeletteError(
-      "ill-posed",
-      `The problem has no spectrum: its only solution is zero, for every ${pencil.name}. Check the conditions, and the term that holds ${pencil.name}.`,
-    );
+    this.checkRoom(cells, p, this.selection.count);
+    const found = await this.problem.plan.task.core.scopedAsync(() => this.selection.on(this.inverseOn(cells, p)));
+    if (found.modes.length === 0) throw noSpectrumError(this.selection.name);
+    this.magnitudes = found.modes[found.modes.length - 1].shape.magnitudes;
+    return { ...found, cells };
   }
 
   /** In each cell, the error of the mode that is worst there. */
   measure(modes: readonly Mode[], target: number): Indication {
-    const each = modes.map(({ iterate }) => this.indicator.measure(iterate, target, undefined, 0));
+    const each = modes.map(({ shape }) => this.indicator.measure(shape, target, undefined, 0));
     const { errors, decays } = each[0];
     for (const other of each) {
       for (let c = 0; c < errors.length; c++)
@@ -110,7 +104,7 @@ export class ModeSearch {
       const modeError = indication.worst * target;
       if (modeError > 10 * GENUINE || modeError < progress.error / 4)
         progress = { error: modeError, cells: cells.length };
-      const moved = before ? eigenvalueGap(before.modes, found.modes, found.sizes) : 0;
+      const moved = before ? eigenvalueGap(before, found, near) : 0;
       if (modeError < GENUINE && moved > 10 * GENUINE) wanderings++;
       const stalled = cells.length > 3 * progress.cells + 60;
       const costly = equations.remote.length > 0 && cells.length > MOST_QUADRATURE_CELLS;
@@ -135,32 +129,70 @@ export class ModeSearch {
     }
   }
 
-  /** The lowest modes: resolves those around the shift, and goes down while there is an eigenvalue below them. */
-  async lowest(first: readonly Cell[], target: number): Promise<Found> {
+  /**
+   * The modes of real eigenvalues that were found in another way, each by one step of inverse iteration. That is accurate
+   * however sensitive the eigenvalue is, and a second step would not be (Varah 1968).
+   */
+  async modesAt(known: Found, first: readonly Cell[], target: number): Promise<Found> {
+    const { core, monitor } = this.problem.plan.task;
+    let best = { ...known, modeError: Number.POSITIVE_INFINITY };
+    for (let cells = first, stalls = 0; stalls < (best.modeError < GENUINE ? 3 : 30); stalls++) {
+      this.checkRoom(cells, this.p, known.modes.length);
+      const modes: Mode[] = [];
+      for (const { real } of known.modes) {
+        if (monitor.due()) await monitor.pause({ stage: `finding modes on ${cells.length} cells` });
+        core.scoped(() => {
+          const operator = this.inverseOn(cells);
+          if (![0, 1e-14, 1e-12].some((nudge) => operator.factor(real + nudge * (Math.abs(real) + known.neighbour))))
+            throw new Singular(this.selection.name);
+          modes.push({ real, imag: 0, shape: operator.shapeOf(scatteredVector(operator.size, 0), 0) });
+        });
+      }
+      const indication = this.measure(modes, target);
+      if (indication.worst <= 1) return { ...known, modes, cells, modeError: undefined };
+      const modeError = indication.worst * target;
+      if (modeError < best.modeError / 2) [best, stalls] = [{ ...known, modes, cells, modeError }, -1];
+      if (!Number.isFinite(modeError) || cells.length > 3 * best.cells.length + 300) break;
+      cells = this.refiner.refined(cells, indication, target, this.p);
+    }
+    if (best.modeError < GENUINE) return best;
+    throw this.unsettledError();
+  }
+
+  /** The lowest modes. `coarse` is a mesh on which all the eigenvalues can be computed. */
+  async lowest(first: readonly Cell[], coarse: readonly Cell[], target: number): Promise<Found> {
+    const { problem, p } = this;
+    const found = await this.descend(first, target);
+    // One differential equation with eigenvalues off the real axis shows some of them near any shift.
+    if (problem.local && problem.plan.chain.roots.length === 1 && found.seen.every(({ imag }) => imag === 0))
+      return found;
+    const ladder = { degrees: [p, p - 2, p - 4], at: (degree: number) => this.inverseOn(coarse, degree) };
+    return (await this.selection.lookAside(found, ladder)) ? this.resolve(found.cells, target) : found;
+  }
+
+  /** Resolves the modes around the shift, and goes down while there is an eigenvalue below them. */
+  private async descend(first: readonly Cell[], target: number): Promise<Found> {
     const { selection, problem } = this;
     let found = await this.resolve(first, target);
     for (let descents = 0; ; descents++) {
-      const reach = Math.SQRT1_2 * found.radius;
-      selection.floor = selection.shift - reach;
       // Each band takes a factorisation, which is dear with a quadrature at every node.
       const probed = problem.equations.remote.length > 0 && descents === 0 ? first : found.cells;
       // A mode in a thin layer does not show on a mesh that lacks the layer, or shows in the wrong place.
-      let below = this.layer === undefined ? await this.lookBelow(found, probed, reach) : undefined;
-      if (!below || (below.doubtful && !below.crowded))
-        below = await this.lookBelow(found, this.withLayers(probed), reach);
+      let below = this.layer === undefined ? await this.lookBelow(found, probed) : undefined;
+      if (!below || (below.doubtful && !below.crowded)) below = await this.lookBelow(found, this.withLayers(probed));
       const { cells, crowded, bands } = below;
       selection.bands = bands;
       if (!crowded) return selection.bands.length > 0 ? this.resolve(cells, target) : found;
       if (descents > 40) throw noLowestError(problem.pencil.name);
-      selection.moveTo(crowded.real - 1.37e-3 * (selection.shift - crowded.real));
+      selection.moveTo(crowded.real);
       found = await this.resolve(cells, target);
     }
   }
 
-  private async lookBelow(found: Found, first: readonly Cell[], reach: number): Promise<Below> {
+  private async lookBelow(found: Found, first: readonly Cell[]): Promise<Below> {
     const { plan, local, pencil } = this.problem;
-    const occupied = await this.occupiedBands(first, reach);
-    const waves = ({ iterate }: Mode): number => signChanges(plan.chain, iterate);
+    const occupied = await this.occupiedBands(found, first);
+    const waves = ({ shape }: Mode): number => signChanges(plan.chain, shape);
     const held: Band[] = [];
     let [cells, doubts] = [first, 0];
     let crowded: Mode | undefined;
@@ -194,33 +226,42 @@ export class ModeSearch {
     });
   }
 
-  private fits(cells: readonly Cell[], p: number): boolean {
+  private inverseOn(cells: readonly Cell[], p = this.p): LineInverse {
+    return new LineInverse(this.problem, cells, p, this.magnitudes);
+  }
+
+  private checkRoom(cells: readonly Cell[], p: number, count: number): void {
+    if (this.fits(cells, p, count)) return;
+    throw new OndeletteError(
+      "limit",
+      `These modes need more than the ${cells.length} cells that fit in memory. Ask for fewer or lower modes, or loosen tol.`,
+    );
+  }
+
+  private fits(cells: readonly Cell[], p: number, count: number): boolean {
     const { roots, stages } = this.problem.plan.chain;
     const size = cells.length * roots.length * p;
     return this.problem.local
-      ? size * (3 * this.selection.count + 150 + 2 * roots.length * p) <= 1e8
+      ? size * (3 * count + 150 + 2 * roots.length * p) <= 1e8
       : size * Math.sqrt((stages.length + 3) / 6) <= 5000;
   }
 
   /** Bands from the floor down to the most negative eigenvalue that the mesh can hold, less those that look empty. */
-  private occupiedBands(cells: readonly Cell[], reach: number): Promise<Band[]> {
+  private occupiedBands(found: Found, cells: readonly Cell[]): Promise<Band[]> {
     const { selection, problem, p } = this;
     const { chain, gauge, task } = problem.plan;
     const narrowest = cells.reduce((least, { width }) => Math.min(least, width), gauge.span);
     const order = Math.max(2, ...chain.stages.map(({ depth }) => depth));
-    const deepest = REACH * Math.max(selection.unit, reach) * ((p * p * gauge.span) / narrowest) ** order;
+    const deepest =
+      REACH * Math.max(selection.outlook.unit, found.radius) * ((p * p * gauge.span) / narrowest) ** order;
     return task.core.scopedAsync(async () => {
-      const operator = new ShiftedInverse(problem, cells, p);
+      const operator = this.inverseOn(cells);
       const bands: Band[] = [];
       const most = problem.local ? MOST_BANDS : MOST_BANDS / 3;
-      for (let k = 0, depth = reach; k < most && depth < deepest; k++, depth *= BAND_RATIO) {
-        const [to, shift, from] = [1, Math.sqrt(BAND_RATIO), BAND_RATIO].map(
-          (times) => selection.shift - times * depth,
-        );
-        const band = { from, to, shift };
+      for (const band of selection.bandsBelow(found, deepest).slice(0, most)) {
         if (!(await task.core.scopedAsync(() => selection.windows.isOccupied(operator, band)))) continue;
         // Far enough down, rounding fills every band. Only a mode known to be that deep is worth sifting out of it.
-        if ((this.layer ?? 1) > 1e-5 && selection.windows.isNoisy(operator)) break;
+        if ((this.layer ?? 1) > 1e-5 && operator.isNoisy(band.shift)) break;
         bands.push(band);
       }
       return bands;
@@ -236,16 +277,11 @@ export class ModeSearch {
     const { selection, problem, p } = this;
     const refiner = new Refiner(problem.plan.gauge.span, !problem.local);
     let cells = first;
-    for (let round = 0; round <= rounds && this.fits(cells, p); round++) {
+    for (let round = 0; round <= rounds && this.fits(cells, p, selection.count); round++) {
       const modes = await problem.plan.task.core.scopedAsync(async () => {
-        const inside = await selection.windows.within(
-          new ShiftedInverse(problem, cells, p),
-          band,
-          selection.count,
-          1e-6,
-        );
-        return inside.flatMap(({ real, imag, residual, mode }) =>
-          residual < 0.01 ? [{ real, imag, iterate: mode() }] : [],
+        const inside = await selection.windows.within(this.inverseOn(cells), band, selection.count, 1e-6);
+        return inside.flatMap(({ real, imag, residual, shape }) =>
+          residual < 0.01 ? [{ real, imag, shape: shape() }] : [],
         );
       });
       if (modes.length === 0) return round === 0 ? "empty" : "doubtful";

@@ -9,10 +9,13 @@ import { Equations } from "../line/equations";
 import { outcomeOf } from "../line/iterate";
 import { Plan, Underdetermined } from "../line/plan";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
-import { withDrift, withoutDrift } from "./drift";
-import { eigenvalueGap, gapBetween, normalised } from "./modes";
+import { spectrumOf } from "../spectrum/result";
+import { eigenvalueGap } from "../spectrum/values";
+import { Singular } from "../spectrum/windows";
+import { withoutDrift } from "./drift";
+import { shapesOf } from "./modes";
 import type { Eigenproblem } from "./operator";
-import { buildPencil } from "./pencil";
+import { buildPencil, type Pencil } from "./pencil";
 import { type Found, ModeSearch } from "./search";
 
 const MOST_BREAKS = 40;
@@ -20,62 +23,47 @@ const TIGHTEST = 2e-14;
 /** Two solves may agree to the last digit by chance. */
 const ROUNDING = 16 * Number.EPSILON;
 
-/** The mesh that shows the data, with room for as many half waves as there are modes. */
-function firstMesh({ plan, local }: Eigenproblem, p: number): Cell[] {
-  const widest = (plan.gauge.span * p) / ((local ? 5 : 3) * (plan.task.settings.modes + 2));
+/** The search for distant complex eigenvalues has a mesh for at most so many modes. */
+const MOST_SURVEYED = 20;
+
+/** A mesh that shows the data, split to make room for as many half waves as there are modes. */
+function meshFor({ plan, local }: Eigenproblem, data: readonly Cell[], p: number, modes: number): Cell[] {
+  const widest = (plan.gauge.span * p) / ((local ? 5 : 3) * (modes + 2));
   const split = (cell: Cell): Cell[] => (cell.width > widest ? halves(cell).flatMap(split) : [cell]);
-  return plan.survey(MOST_BREAKS, conditionPoints(plan)).mesh.flatMap(split);
+  return data.flatMap(split);
 }
 
 function spectrumOutcome({ plan }: Eigenproblem, found: Found, estimate: number): Outcome {
-  const { modes: wanted, near } = plan.task.settings;
-  const modes = normalised(plan.chain, found.modes);
-  if (modes.length > wanted) {
-    // The last pair was kept whole for its scale; its second member was not asked for.
-    const ranks = modes.map((mode, i) =>
-      mode.imag >= 0 ? -1 : near === undefined ? i : gapBetween(mode, { real: near, imag: 0 }),
+  const first = outcomeOf(plan, found.modes[0].shape, estimate, "boundary");
+  const notes = [...(first.notes ?? []), ...found.notes];
+  if (found.modeError) {
+    notes.push(
+      `The eigenvalues meet tol, but a singularity or rounding leaves an error in the modes of up to ${shown(found.modeError, 1)}.`,
     );
-    modes.splice(ranks.lastIndexOf(Math.max(...ranks)), 1);
   }
-  const outcomes = modes.map(({ iterate }) => outcomeOf(plan, iterate, estimate, "boundary"));
-  const expansions = outcomes.map(({ expansion }, i) => ({
-    ...expansion,
-    scalars: [...modes[i].iterate.scalars.slice(0, plan.chain.model.scalars.length), modes[i].real],
-  }));
-  const fewer = `The problem has only ${modes.length === 1 ? "one eigenvalue" : `${modes.length} eigenvalues`} that can be told from infinity.`;
-  const rough = found.modeError
-    ? [
-        `The eigenvalues meet tol, but a singularity or rounding leaves an error in the modes of up to ${shown(found.modeError, 1)}.`,
-      ]
-    : [];
-  return {
-    ...outcomes[0],
-    expansion: expansions[0],
-    method: "eigen",
-    newtonSteps: 0,
-    notes: [...(outcomes[0].notes ?? []), ...(modes.length < wanted ? [fewer] : []), ...rough],
-    spectrum: {
-      real: Float64Array.from(modes, ({ real }) => real),
-      imag: Float64Array.from(modes, ({ imag }) => imag),
-      modes: expansions,
-    },
-  };
+  return { ...first, ...spectrumOf({ ...found, notes }, shapesOf(plan), plan.task.settings), method: "eigen" };
+}
+
+function searchFor(problem: Eigenproblem): { search: ModeSearch; first: Cell[]; small: Cell[]; target: number } {
+  const { plan, local } = problem;
+  const { tol, modes } = plan.task.settings;
+  const p = plan.degree() + (local && plan.chain.roots.length <= 2 ? 4 : 0);
+  const { mesh } = plan.survey(MOST_BREAKS, conditionPoints(plan));
+  const [first, small] = [modes, Math.min(modes, MOST_SURVEYED)].map((count) => meshFor(problem, mesh, p, count));
+  const target = Math.max(TIGHTEST, 0.2 * Math.min(tol, 1e-4));
+  return { search: new ModeSearch(problem, p, first), first, small, target };
 }
 
 async function certified(problem: Eigenproblem): Promise<{ found: Found; estimate: number }> {
-  const { plan, local } = problem;
-  const { tol, near } = plan.task.settings;
-  const p = plan.degree() + (local && plan.chain.roots.length <= 2 ? 4 : 0);
-  const search = new ModeSearch(problem, p);
-  let target = Math.max(TIGHTEST, 0.2 * Math.min(tol, 1e-4));
-  let coarse = await (near === undefined
-    ? search.lowest(firstMesh(problem, p), target)
-    : search.resolve(firstMesh(problem, p), target));
+  const { tol, near } = problem.plan.task.settings;
+  const { search, first, small, ...aim } = searchFor(problem);
+  const { p } = search;
+  let { target } = aim;
+  let coarse = await (near === undefined ? search.lowest(first, small, target) : search.resolve(first, target));
   for (let stalls = 0, best = Number.POSITIVE_INFINITY; ; ) {
     const cells = search.refiner.deepened(coarse.cells, search.measure(coarse.modes, target), p);
     const fine = await search.solveOn(cells, p + 4);
-    const sizes = fine.sizes.length < search.selection.count ? [...fine.sizes, search.selection.unit] : fine.sizes;
-    const estimate = ROUNDING + eigenvalueGap(coarse.modes, fine.modes, sizes);
+    const estimate = ROUNDING + eigenvalueGap(coarse, fine, near);
     if (estimate <= tol && fine.converged) return { found: { ...fine, modeError: coarse.modeError }, estimate };
     stalls = estimate < best / 2 ? 0 : stalls + 1;
     best = Math.min(best, estimate);
@@ -96,9 +84,15 @@ async function certified(problem: Eigenproblem): Promise<{ found: Found; estimat
 function checkSurplus(plan: Plan, whole: Chain, { modes }: Found): void {
   for (const condition of whole.conditions) {
     if (plan.chain.conditions.includes(condition)) continue;
-    if (modes.some(({ iterate }) => violation(plan, iterate, condition) !== undefined))
+    if (modes.some(({ shape }) => violation(plan, shape, condition) !== undefined))
       throw countError(whole, ` "${condition.text}" does not follow from the others.`);
   }
+}
+
+function problemOf(pencil: Pencil, plan: Plan): Eigenproblem {
+  const equations = new Equations(plan.chain, plan.evaluator, plan.residuals);
+  const integral = plan.chain.stages.length === plan.chain.roots.length;
+  return { pencil, plan, equations, integral, local: isLocalProblem(plan, equations) };
 }
 
 async function findModes(task: Task, chain: Chain): Promise<{ problem: Eigenproblem; found: Found; estimate: number }> {
@@ -116,36 +110,42 @@ async function findModes(task: Task, chain: Chain): Promise<{ problem: Eigenprob
           `The problem has no spectrum: it is an initial value problem or a Volterra equation, whose solution is zero for every ${pencil.name}. Move a condition to another point, or let an integral span the interval.`,
         );
       }
-      const equations = new Equations(plan.chain, plan.evaluator, plan.residuals);
-      const integral = whole.stages.length === whole.roots.length;
-      const problem = { pencil, plan, equations, integral, local: isLocalProblem(plan, equations) };
+      const problem = problemOf(pencil, plan);
       const { found, estimate } = await certified(problem);
       if (surplus) checkSurplus(plan, whole, found);
       return { problem, found, estimate };
     } catch (error) {
       if (surplus && error instanceof OndeletteError && ["ill-posed", "no-convergence"].includes(error.code))
         failure ??= error.message.startsWith("Too many") ? error : countError(whole);
-      else if (error instanceof Underdetermined) failure ??= error;
+      else if (error instanceof Underdetermined || error instanceof Singular) failure ??= error;
       else throw error;
     }
   }
   throw failure ?? new Plan(task, whole).dependentConditions();
 }
 
+/** The eigenvalues come from the problem without its drift, and then the modes from the problem itself. */
+async function solveWithoutDrift(task: Task, chain: Chain, still: Chain): Promise<Outcome | undefined> {
+  const { problem: other, found, estimate } = await findModes(task, still);
+  if (found.modes.some(({ imag }) => imag !== 0)) return undefined;
+  const pencil = buildPencil(chain);
+  const kept = other.plan.chain.conditions.map(({ text }) => text);
+  const conditions = pencil.chain.conditions.filter(({ text }) => kept.includes(text)).slice(0, kept.length);
+  const problem = problemOf(pencil, new Plan(task, { ...pencil.chain, conditions }));
+  const { search, first, target } = searchFor(problem);
+  return spectrumOutcome(problem, await search.modesAt(found, first, target), estimate);
+}
+
 export async function solveLineModes(task: Task): Promise<Outcome> {
   const chain = buildChain(task.model);
-  const steady = withoutDrift(chain);
-  if (steady) {
-    const { problem, found, estimate } = await findModes(task, steady.chain).catch((error) => {
-      // The modes of its best attempt are not the user's.
-      throw error instanceof GaveUp ? new GaveUp(error.message) : error;
-    });
-    const modes = found.modes.flatMap((mode) => {
-      const iterate = withDrift(chain, steady.rate, mode.iterate);
-      return iterate ? [{ ...mode, iterate }] : [];
-    });
-    if (modes.length === found.modes.length) return spectrumOutcome(problem, { ...found, modes }, estimate);
-  }
+  const still = withoutDrift(chain);
+  const outcome =
+    still &&
+    (await solveWithoutDrift(task, chain, still).catch((error) => {
+      // The problem as it was given may do better, and its errors speak of the user's own modes.
+      if (!(error instanceof OndeletteError) || error.code === "aborted") throw error;
+    }));
+  if (outcome) return outcome;
   const { problem, found, estimate } = await findModes(task, chain);
   return spectrumOutcome(problem, found, estimate);
 }
