@@ -50,7 +50,7 @@ export default defineConfig([
     // `npm run typecheck` does the checking; doing it again here would slow every install.
     dts: { entry: { ...SOLVER, ...OTHERS }, compilerOptions: { noCheck: true } },
     onSuccess: async () => {
-      await Promise.all([copyFile("build/core.wasm", "dist/core.wasm"), writeNotices()]);
+      await Promise.all([copyFile("build/public.wasm", "dist/core.wasm"), writeNotices()]);
     },
   },
   {

@@ -30,7 +30,6 @@ export * from "./structured/scatter";
 export * from "./structured/tensor";
 export * from "./structured/terms";
 export * from "./structured/toeplitz";
-export * from "./version";
 export * from "./wavelets/filter-bank";
 export * from "./wavelets/haar";
 export * from "./wavelets/masked";

@@ -1,5 +1,5 @@
 // Compiles assembly/ and writes what src/core needs: the module as text, which no bundler has to be told about,
-// and the compiler's own declarations of its exports.
+// and the compiler's own declarations of its exports. It also compiles the smaller module that ships as core.wasm.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -18,10 +18,15 @@ function sourceDigest(): string {
   return hash.digest("hex");
 }
 
-function compile(): void {
+function compileEntry(...args: string[]): void {
   // In a process of its own: under tsx the compiler's large bundle would be transpiled first, at five times the cost.
   const compiler = createRequire(import.meta.url).resolve("assemblyscript/bin/asc.js");
-  if (spawnSync(process.execPath, [compiler], { stdio: "inherit" }).status !== 0) process.exit(1);
+  if (spawnSync(process.execPath, [compiler, ...args], { stdio: "inherit" }).status !== 0) process.exit(1);
+}
+
+function compile(): void {
+  compileEntry("assembly/index.ts", "--outFile", "build/core.wasm", "--bindings", "raw");
+  compileEntry("assembly/public.ts", "--outFile", "build/public.wasm");
   const base64 = readFileSync("build/core.wasm").toString("base64");
   const declarations = readFileSync("build/core.d.ts", "utf8");
   mkdirSync(GENERATED, { recursive: true });

@@ -9,7 +9,7 @@ const LAYERS: readonly (readonly string[])[] = [
   ["core"],
   ["language"],
   ["model"],
-  ["options"],
+  ["options", "shards"],
   ["bases"],
   ["solvers"],
   ["schemes"],

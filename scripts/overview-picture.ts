@@ -30,10 +30,10 @@ const panels: Record<string, Chart[]> = {
     expressions: "y",
     against: "x",
   }),
-  "A shock in Burgers' equation": solutionCharts(await solve(burgers, { tol: 1e-4 }), { resolution: 160 }),
+  "A shock in Burgers' equation": solutionCharts(await solve(burgers, { tol: 1e-4 }), { samples: 160 }),
   "Bratu's problem, round its fold": branchCharts(await continuation(bratu, { parameter: "lambda", from: 0.1, to: 4 })),
   "Stiff Van der Pol oscillator": solutionCharts(await solve(example("classics/van-der-pol-stiff"), { tol: 1e-5 })),
-  "Sixth mode of a cantilever plate": solutionCharts(plate.mode(5), { resolution: 80 }),
+  "Sixth mode of a cantilever plate": solutionCharts(plate.mode(5), { samples: 80 }),
   "Logistic growth with noise": ensembleCharts(
     await ensemble(growth, { paths: 20_000, steps: 128, times, quantiles: [0.05, 0.95] }),
   ),

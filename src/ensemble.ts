@@ -1,6 +1,7 @@
 import { loadCore, withCore } from "./core/load";
 import { OndeletteError } from "./errors";
 import { buildModel } from "./model/build";
+import { titleOf } from "./model/parameters";
 import type { Problem } from "./model/problem";
 import {
   CHECKS,
@@ -11,16 +12,18 @@ import {
   settingsFrom,
   wholeNumber,
 } from "./options";
+import { inOrder, type Share, unmergeable } from "./shards";
 import { Monitor } from "./solvers/monitor";
 import { BATCH, runBatches, type Tally } from "./solvers/stochastic/batches";
 import { DEFAULT_STEPS } from "./solvers/stochastic/plan";
 import { appendBranch, type Branch, quantileOf, studentQuantile, summariesOf } from "./solvers/stochastic/summary";
 
+/** Which paths to run, and what to keep of them. */
 export interface EnsembleOptions extends Pick<SolveOptions, "seed" | "steps" | "signal" | "onProgress"> {
-  /** Default 1000. */
+  /** How many paths. Default 1000. */
   paths?: number;
   /** Expressions in the unknowns and noises, such as `"X^2"` or `"max(X(1) - 1, 0)"`. Default: the unknowns. */
-  observe?: string | readonly string[];
+  outputs?: string | readonly string[];
   /** When to take the expressions that depend on time. Default: 11 or 17 times across the domain. */
   times?: ArrayLike<number>;
   /** Probabilities, from 0.001 to 0.999. Default 0.05, 0.5 and 0.95. */
@@ -33,10 +36,13 @@ export interface EnsembleOptions extends Pick<SolveOptions, "seed" | "steps" | "
 
 /** The distribution of one expression at one time. */
 export interface Statistic {
+  /** One of the option `outputs`. */
   readonly expression: string;
   /** Absent if the expression does not depend on time. */
   readonly time?: number;
+  /** The sample's mean. */
   readonly mean: number;
+  /** The sample's standard deviation. */
   readonly deviation: number;
   /** A confidence interval for the mean. It covers sampling alone, and not `stepError`. */
   readonly interval: readonly [low: number, high: number];
@@ -46,27 +52,32 @@ export interface Statistic {
   readonly stepError: number;
 }
 
-/** Plain data, which JSON carries unchanged if it is finite. */
+/** The statistics of many paths. Plain data, which JSON carries unchanged if it is finite. */
 export interface Ensemble {
+  /** The problem's. */
+  readonly title?: string;
   /** How many paths the statistics are of. */
   readonly paths: number;
+  /** Equal steps of each path. */
   readonly steps: number;
+  /** What picked the paths. */
   readonly seed: number;
+  /** Of each `interval`. */
   readonly confidence: number;
+  /** Those of each statistic's `quantiles`. */
   readonly probabilities: readonly number[];
+  /** One for each output at each time. */
   readonly statistics: readonly Statistic[];
-  /** Of a shard, what `mergeEnsembles` needs. */
+  /** Of a shard, what `mergeEnsembles` needs. It is versioned, and its contents are private. */
   readonly partial?: unknown;
 }
 
 type Header = Omit<Ensemble, "statistics" | "partial">;
 
-interface Share extends Tally {
+interface TalliedShare extends Tally, Share {
   readonly version: typeof SHARE_VERSION;
-  /** The whole run's settings, and everything else that its numbers depend on. */
+  /** The whole run's settings. */
   readonly header: Header;
-  readonly identity: string;
-  readonly shard: readonly [number, number];
 }
 
 const SHARE_VERSION = 1;
@@ -89,7 +100,7 @@ function ensembleChecks(): Record<keyof EnsembleOptions, Check> {
     signal,
     onProgress,
     paths: wholeNumber(2, 1e9),
-    observe: [texts, (value) => areTexts(typeof value === "string" ? [value] : value)],
+    outputs: [texts, (value) => areTexts(typeof value === "string" ? [value] : value)],
     times: listOf("numbers", Number.isFinite, MOST_TIMES),
     quantiles: listOf("numbers from 0.001 to 0.999", (p) => typeof p === "number" && p >= 0.001 && p <= 0.999, 1000),
     confidence: numberWhere("a number above 0 and below 1", (level) => level > 0 && level < 1),
@@ -140,9 +151,10 @@ export async function ensemble(problem: Problem, options?: EnsembleOptions): Pro
     throw new OndeletteError("ill-posed", "An ensemble needs a problem with [noise]. Use solve.");
   if (settings.path)
     throw new OndeletteError("ill-posed", "An ensemble draws its own paths. Remove path from [solver].");
-  const { paths = 1000, steps = DEFAULT_STEPS, seed = 0, confidence = 0.95, observe = model.unknowns, shard } = given;
-  const header = { paths, steps, seed, confidence, probabilities: Array.from(given.quantiles ?? [0.05, 0.5, 0.95]) };
-  const run = { paths, steps, seed, observe: [observe].flat(), times: given.times && Array.from(given.times) };
+  const { paths = 1000, steps = DEFAULT_STEPS, seed = 0, confidence = 0.95, outputs = model.unknowns, shard } = given;
+  const probabilities = Array.from(given.quantiles ?? [0.05, 0.5, 0.95]);
+  const header = { title: titleOf(problem), paths, steps, seed, confidence, probabilities };
+  const run = { paths, steps, seed, outputs: [outputs].flat(), times: given.times && Array.from(given.times) };
   const monitor = new Monitor(given.signal, given.onProgress);
   monitor.throwIfAborted();
   const [k, n] = shard ?? [1, 1];
@@ -150,31 +162,20 @@ export async function ensemble(problem: Problem, options?: EnsembleOptions): Pro
   const tally = await withCore((core) => runBatches({ model, settings, core, monitor }, run, from, to));
   if (!shard) return ensembleOf(header, tally);
   const { unknowns, equations, conditions, domain, parameters, define, noise } = problem;
-  const identity = JSON.stringify([header, run, n, unknowns, equations, conditions, domain, parameters, define, noise]);
-  const partial: Share = { version: SHARE_VERSION, header, identity, shard: [k, n], ...tally };
+  const identity = JSON.stringify([header, run, unknowns, equations, conditions, domain, parameters, define, noise]);
+  const partial: TalliedShare = { version: SHARE_VERSION, header, identity, shard: [k, n], ...tally };
   return { ...ensembleOf(header, tally), partial };
 }
 
 /** Joins all the shards of one run, in any order, into exactly the ensemble that a single run gives. */
 export function mergeEnsembles(shards: readonly Ensemble[]): Ensemble {
-  const refuse = (cause: string, details?: { cause: unknown }): OndeletteError =>
-    new OndeletteError("syntax", `These shards cannot be merged: ${cause}`, details);
-  const shares = Array.isArray(shards) ? shards.map((one) => one?.partial as Share | undefined) : [];
-  if (
-    shares.length === 0 ||
-    !shares.every((one): one is Share => one?.version === SHARE_VERSION && Array.isArray(one.shard))
-  ) {
-    throw refuse("each must be a result of ensemble with the option shard, in this version's format.");
-  }
-  shares.sort((a, b) => a.shard[0] - b.shard[0]);
+  const given = Array.isArray(shards) ? shards.map((one) => one?.partial as TalliedShare | undefined) : [];
+  const isShare = (one: TalliedShare | undefined): one is TalliedShare =>
+    one?.version === SHARE_VERSION && Array.isArray(one.shard);
+  if (given.length === 0 || !given.every(isShare))
+    throw unmergeable("each must be a result of ensemble with the option shard, in this version's format.");
+  const shares = inOrder(given);
   const [first] = shares;
-  if (shares.some(({ identity }) => identity !== first.identity))
-    throw refuse("they differ in their problem or options. Run them alike.");
-  if (shares.length !== first.shard[1] || shares.some(({ shard }, i) => shard[0] !== i + 1)) {
-    throw refuse(
-      `each of 1 to ${first.shard[1]} is needed once, and these are ${shares.map(({ shard }) => shard[0]).join(", ")}.`,
-    );
-  }
   const damaged = "one of them is damaged. Run it again.";
   let merged: Ensemble;
   try {
@@ -182,8 +183,8 @@ export function mergeEnsembles(shards: readonly Ensemble[]): Ensemble {
     for (const share of shares) for (const branch of share.branches) appendBranch(branches, branch);
     merged = ensembleOf(first.header, { ...first, branches });
   } catch (cause) {
-    throw refuse(damaged, { cause });
+    throw unmergeable(damaged, { cause });
   }
-  if (merged.paths !== first.header.paths) throw refuse(damaged);
+  if (merged.paths !== first.header.paths) throw unmergeable(damaged);
   return merged;
 }

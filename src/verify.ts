@@ -13,6 +13,7 @@ import { EnclosingGraph } from "./solvers/proof/enclosing-graph";
 import { type Certificate, prove } from "./solvers/proof/prove";
 import { type QuadraticSystem, quadraticSystem } from "./solvers/proof/quadratic";
 
+/** How fine a proof to try. */
 export interface VerifyOptions extends Pick<SolveOptions, "signal" | "onProgress"> {
   /** The proof uses 2^(level + 1) equal cells. By default, the first of the levels 8 to 12 that succeeds. */
   level?: number;
@@ -21,6 +22,7 @@ export interface VerifyOptions extends Pick<SolveOptions, "signal" | "onProgress
 /** A proof, or why there is none. Bounds are absolute, on the Euclidean norm over all unknowns. */
 export type Verification =
   | {
+      /** There is a proof. */
       readonly proved: true;
       /** The true solution exists, and is within this of `solution` everywhere. */
       readonly bound: number;
@@ -28,10 +30,17 @@ export type Verification =
       readonly edgeBound: number;
       /** A bound on the L2 norm, over the domain, of the derivative's error. */
       readonly derivativeBound: number;
+      /** The level at which the proof succeeded. */
       readonly level: number;
+      /** The piecewise linear function that the bounds are about. */
       readonly solution: Solution;
     }
-  | { readonly proved: false; readonly reason: string };
+  | {
+      /** There is none, which does not mean that there is no solution. */
+      readonly proved: false;
+      /** What stood in the way, and what may help. */
+      readonly reason: string;
+    };
 
 const DEFAULT_LEVELS = [8, 9, 10, 11, 12];
 /** The time is quadratic in the cells: minutes at this level. */

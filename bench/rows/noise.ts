@@ -26,8 +26,8 @@ export default async function* (): Rows {
   ];
   const size = { paths: 10000, steps: 1024 };
   for (const [name, problem, allowed] of cases) {
-    const observe = `abs(X - (${problem.exact?.X}))`;
-    const [{ mean }] = (await ensemble(problem, { ...size, paths: 500, observe, times: [1] })).statistics;
+    const outputs = `abs(X - (${problem.exact?.X}))`;
+    const [{ mean }] = (await ensemble(problem, { ...size, paths: 500, outputs, times: [1] })).statistics;
     if (!(mean <= allowed)) throw new Error(`The mean error for ${name} is ${mean}, allowed ${allowed}`);
     yield {
       work: `10,000 paths of 1024 steps: ${name}`,

@@ -42,10 +42,10 @@ function filesFrom(file: URL, found = new Map<string, string>()): Map<string, st
 
 function size(): Row {
   const files = [...filesFrom(ENTRY).values()];
-  const wasm = gzipSync(readFileSync(new URL("core.wasm", ENTRY))).length;
+  const wasm = gzipSync(readFileSync(new URL("../build/core.wasm", ENTRY))).length;
   return {
     work: "solver entry with its WebAssembly, gzipped",
-    detail: `${files.length} files as shipped; core.wasm alone ${rounded(wasm / 1000)} kB`,
+    detail: `${files.length} files as shipped; its WebAssembly alone ${rounded(wasm / 1000)} kB`,
     measured: files.reduce((total, source) => total + gzipSync(source).length, 0) / 1000,
     unit: " kB",
     atMost: 200,

@@ -13,6 +13,8 @@ export function fromFragment(fragment: string): Choices | undefined {
   const fields = new URLSearchParams(fragment.slice(1));
   const text = fields.get("problem");
   if (text === null) return undefined;
+  // Of a link from a later release, only the text can be trusted to mean the same.
+  if ((fields.get("v") ?? VERSION) !== VERSION) return { text, view: "solution", ask: "" };
   const resolution = Number.parseFloat(fields.get("resolution") ?? "");
   return {
     text,

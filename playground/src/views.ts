@@ -1,6 +1,6 @@
 // In the worker: the pictures and files that are made from a solution.
 import { toCsv } from "../../src/cli/csv";
-import { seriesOf } from "../../src/cli/solved";
+import { columnsOf, rowsOf } from "../../src/cli/solved";
 import { ensemble } from "../../src/ensemble";
 import { OndeletteError } from "../../src/errors";
 import type { Model } from "../../src/model/model";
@@ -10,7 +10,7 @@ import { saveSolution } from "../../src/solution/saving";
 import type { Solution } from "../../src/solution/solution";
 import { shown } from "../../src/solvers/outcome";
 import { converge } from "../../src/studies/converge";
-import { evenlySpaced, gridPoints } from "../../src/studies/grid";
+import { evenlySpaced } from "../../src/studies/grid";
 import { referenceFor } from "../../src/studies/reference";
 import type { Request } from "./messages";
 import type { Posed } from "./reading";
@@ -23,7 +23,7 @@ export interface Asked {
 }
 
 const TABLE_POINTS = [1001, 101, 21];
-const MAP_RESOLUTION = 260;
+const MAP_SAMPLES = 260;
 
 /** Of expressions between semicolons, those that give a number are evaluated, and the others are plotted. */
 export function answerTo(ask: string, model: Model, solution: Solution): Asked {
@@ -62,9 +62,9 @@ export async function pictureOf(
   };
   if (show === "ensemble") {
     const times = evenlySpaced(model.axes[0], 17);
-    const observe = asked.view.expressions;
+    const outputs = asked.view.expressions;
     const quantiles = [0.05, 0.25, 0.5, 0.75, 0.95];
-    return plotEnsemble(await ensemble(problem, { steps: options.steps, times, observe, quantiles, ...watch }), size);
+    return plotEnsemble(await ensemble(problem, { steps: options.steps, times, outputs, quantiles, ...watch }), size);
   }
   if (show === "convergence") {
     const rival = reading.method === "auto" ? reading.methods.filter((name) => name === "haar") : ["auto"];
@@ -76,7 +76,7 @@ export async function pictureOf(
       "unsupported",
       "No tighter solve is to be had here. Add [exact] to see the error as a chart.",
     );
-  return plot(solution, { ...size, ...asked.view, show, reference, resolution: several ? undefined : MAP_RESOLUTION });
+  return plot(solution, { ...size, ...asked.view, show, reference, samples: several ? undefined : MAP_SAMPLES });
 }
 
 export async function fileOf(
@@ -88,12 +88,5 @@ export async function fileOf(
   if (format === "json") return saveSolution(solution);
   if (format === "html") return report(solution, { ...asked.view, reference: await referenceFor(solution) });
   const count = TABLE_POINTS[Math.min(model.axes.length, TABLE_POINTS.length) - 1];
-  const at = gridPoints(
-    model,
-    model.axes.map((axis) => evenlySpaced(axis, count)),
-  );
-  const series = seriesOf({ problem, model, solution });
-  const columns = [...Object.values(at), ...series.map((one) => one.solution.evaluate(one.name, at))];
-  const rows = Array.from(columns[0], (_, row) => columns.map((column) => column[row]));
-  return toCsv([[...Object.keys(at), ...series.map(({ label }) => label)], ...rows]);
+  return toCsv(rowsOf(columnsOf({ problem, model, solution }, count)));
 }

@@ -1,5 +1,4 @@
 // Pictures from the command line.
-import { extname } from "node:path";
 import { type Command, Option } from "commander";
 import type { Model } from "../model/model";
 import type { PlotOptions } from "../plot/index";
@@ -13,15 +12,10 @@ export function loadPlots(): Promise<Plots> {
   return import("../plot/index");
 }
 
-/** The contents of a picture's file; undefined if the path names another format. */
-export async function pictureFor(
-  path: string,
-  draw: (plots: Plots) => string,
-): Promise<string | Uint8Array | undefined> {
-  const extension = extname(path).toLowerCase();
-  if (extension !== ".svg" && extension !== ".png") return undefined;
+/** The contents of a file whose name ends in .svg or .png. */
+export async function pictureFor(path: string, draw: (plots: Plots) => string): Promise<string | Uint8Array> {
   const svg = draw(await loadPlots());
-  return extension === ".svg" ? svg : toPng(svg);
+  return /\.png$/i.test(path) ? toPng(svg) : svg;
 }
 
 export interface ViewFlags extends Pick<PlotOptions, "against" | "log" | "show"> {

@@ -83,12 +83,11 @@ export function addProblemFlags(command: Command): Command {
     .option("--set <name=value>", "give a parameter another value (repeatable)", collectAssignment);
 }
 
-/** Adds `--tol`, `--method` and the rest, for `solverOptions`. A flag that the command already has is left to it. */
-export function addSolverFlags(command: Command): Command {
-  const lacks = (name: string): boolean => !command.options.some((option) => option.name() === name);
-  if (lacks("method")) command.option("--method <name>", 'a published scheme, in place of "auto"');
+/** Adds `--tol`, `--method` and the rest, for `solverOptions`. It leaves out those in `except`. */
+export function addSolverFlags(command: Command, except: readonly string[] = []): Command {
+  if (!except.includes("method")) command.option("--method <name>", 'a published scheme, in place of "auto"');
   for (const [name, help] of Object.entries(NUMERIC_FLAGS))
-    if (lacks(name)) command.option(`--${name} <number>`, help, parseNumber);
+    if (!except.includes(name)) command.option(`--${name} <number>`, help, parseNumber);
   return command.option(
     "--option <name=value>",
     "any other solver option; the value is JSON or a word (repeatable)",

@@ -4,6 +4,7 @@ import { version } from "../../package.json";
 import { addContinue } from "./commands/continue";
 import { addConverge } from "./commands/converge";
 import { addEnsemble } from "./commands/ensemble";
+import { addMerge } from "./commands/merge";
 import { addReproduce } from "./commands/reproduce";
 import { addServe } from "./commands/serve";
 import { addSolve } from "./commands/solve";
@@ -18,6 +19,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addEnsemble,
   addConverge,
   addSweep,
+  addMerge,
   addContinue,
   addReproduce,
   addServe,

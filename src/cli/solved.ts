@@ -3,6 +3,12 @@ import type { Model } from "../model/model";
 import type { Problem } from "../model/problem";
 import type { PlotOptions } from "../plot/index";
 import type { Solution } from "../solution/solution";
+import { evenlySpaced, gridPoints } from "../studies/grid";
+
+/** As text, so many numbers are about 200 MB. */
+const MOST_CELLS = 10_000_000;
+
+type Column = [label: string, values: Float64Array];
 
 /** A problem and its answer: what summaries and output files are made from. */
 export interface Solved {
@@ -10,7 +16,7 @@ export interface Solved {
   readonly model: Model;
   readonly solution: Solution;
   /** How many points of each variable a table should have, if the user said. */
-  readonly points?: number;
+  readonly samples?: number;
   /** What a picture should show, if the user said. */
   readonly view?: PlotOptions;
 }
@@ -40,4 +46,26 @@ export function chosenMode(
   if (model.eigenvalue !== undefined) return solution.mode(mode ?? 0);
   if (mode === undefined) return solution;
   throw new OndeletteError("syntax", "Only an eigenproblem has modes. Leave the mode out.");
+}
+
+/** The variables and the series at so many equally spaced points of each variable, less those outside the patches. */
+export function columnsOf(solved: Solved, samples: number): Column[] {
+  const { model } = solved;
+  const series = seriesOf(solved);
+  if (samples ** model.axes.length * (model.axes.length + series.length) > MOST_CELLS)
+    throw new OndeletteError("limit", `The limit of a table is ${MOST_CELLS} numbers. Ask for fewer samples.`);
+  const at = gridPoints(
+    model,
+    model.axes.map((axis) => evenlySpaced(axis, samples)),
+  );
+  return [
+    ...model.axes.map(({ name }): Column => [name, at[name]]),
+    ...series.map(({ label, name, solution }): Column => [label, solution.evaluate(name, at)]),
+  ];
+}
+
+/** The labels, and then a row for each point. */
+export function* rowsOf(columns: readonly Column[]): Generator<(string | number)[]> {
+  yield columns.map(([label]) => label);
+  for (let row = 0; row < columns[0][1].length; row++) yield columns.map(([, values]) => values[row]);
 }

@@ -1,9 +1,11 @@
-// What converge, sweep and continue share: lists of values going in, and tables and pictures coming out.
+// What the studies and ensembles share: lists of values going in, and tables and pictures coming out.
 import { extname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { printable } from "../language/source";
 import { shown } from "../solvers/outcome";
+import { MOST_VALUES } from "../studies/outputs";
 import { pictureFor } from "./drawing";
-import { InputError } from "./failure";
+import { GAVE_UP, InputError } from "./failure";
 import { checkWritable, writeAtomically } from "./files";
 import { collect, collectAssignment, parseNumber } from "./input";
 import { TABLE_FORMATS, type Table } from "./tables";
@@ -20,6 +22,10 @@ export interface Study {
   readonly table: Table;
   readonly data: object;
   readonly draw: Parameters<typeof pictureFor>[1];
+  /** Whether the table is printed even when it goes to a file too. */
+  readonly short?: boolean;
+  /** Whether the exit status is to say that the solver gave up. */
+  readonly failed?: boolean;
 }
 
 const FORMATS: ReadonlyMap<string, Format | undefined> = new Map([
@@ -32,7 +38,6 @@ const FORMATS: ReadonlyMap<string, Format | undefined> = new Map([
   [".png", undefined],
 ]);
 const EXTENSIONS = [...FORMATS.keys()].join(", ");
-const MOST_VALUES = 1_000_000;
 
 export function tenDigits(value: number): string {
   return shown(value, 10);
@@ -40,21 +45,18 @@ export function tenDigits(value: number): string {
 
 /** `1,2,5`; `2:6` for whole numbers; `0:1:11` for equal spacing; or `log:1e-4:1:5` for equal ratios. */
 function parseValues(text: string): number[] {
+  // Nobody writes 05 for five: this is 0,05.
+  if (/,0\d/.test(text)) throw new InvalidArgumentError("Write decimals with a point. A comma separates the values.");
   if (!text.includes(":")) return text.split(",").map(parseNumber);
   const log = text.startsWith("log:");
   const parts = text.slice(log ? 4 : 0).split(":");
   const [from, to, count = log ? Number.NaN : Math.abs(to - from) + 1] = parts.map(parseNumber);
   const whole = parts.length === 3 || (parts.length === 2 && Number.isInteger(from) && Number.isInteger(to));
-  if (
-    !whole ||
-    !Number.isInteger(count) ||
-    count < (from === to ? 1 : 2) ||
-    count > MOST_VALUES ||
-    (log && !(from * to > 0))
-  )
+  if (!whole || !Number.isInteger(count) || count < (from === to ? 1 : 2) || (log && !(from * to > 0)))
     throw new InvalidArgumentError(
       "Write a list as 1,2,5, whole numbers as 2:6, or a range as from:to:count or log:from:to:count.",
     );
+  if (count > MOST_VALUES) throw new InvalidArgumentError(`The limit is ${MOST_VALUES} values. Ask for fewer.`);
   const size = Math.max(Math.abs(from), Math.abs(to));
   return Array.from({ length: count }, (_, i) => {
     if (i === 0 || i === count - 1) return i === 0 ? from : to;
@@ -91,19 +93,21 @@ function textOf({ table, data }: Study, format: Format): string {
   return format === "json" ? `${JSON.stringify({ version: 1, ...data })}\n` : TABLE_FORMATS[format](table);
 }
 
-/** `summary` is printed in place of a long table that went to a file. */
-export async function writeStudy(
-  study: Study,
-  { format, json, out = [] }: OutputFlags,
-  summary?: string,
-): Promise<void> {
-  for (const path of out) {
-    const written = FORMATS.get(extname(path).toLowerCase());
-    writeAtomically(path, (await pictureFor(path, study.draw)) ?? textOf(study, written as Format));
+/** Standard output gets only the notes of a table that went to a file, unless a format is asked for. */
+export async function writeStudy(study: Study, { format, json, out = [] }: OutputFlags): Promise<void> {
+  const formatOf = (path: string): Format | undefined => FORMATS.get(extname(path).toLowerCase());
+  let filed = false;
+  // The tables go first and the printing always follows, so that a file that fails loses nothing of a long run.
+  try {
+    for (const path of out.toSorted((a, b) => Number(!formatOf(a)) - Number(!formatOf(b)))) {
+      const written = formatOf(path);
+      writeAtomically(path, written ? textOf(study, written) : await pictureFor(path, study.draw));
+      filed ||= written !== undefined;
+    }
+  } finally {
+    const asked = json ? "json" : format;
+    const notes = `${study.table.notes.map(printable).join("\n")}\n`;
+    process.stdout.write(asked === undefined && filed && !study.short ? notes : textOf(study, asked ?? "text"));
   }
-  const asked = json ? "json" : format;
-  const filed = out.some((path) => FORMATS.get(extname(path).toLowerCase()) !== undefined);
-  process.stdout.write(
-    asked === undefined && filed && summary !== undefined ? summary : textOf(study, asked ?? "text"),
-  );
+  if (study.failed) process.exitCode = GAVE_UP;
 }

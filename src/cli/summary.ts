@@ -5,20 +5,10 @@ import { evenlySpaced, gridPoints, pointAlong } from "../studies/grid";
 import { picturesOf } from "./pictures";
 import type { Report } from "./report";
 import { type Series, type Solved, seriesOf } from "./solved";
+import { aligned } from "./tables";
 
 const DIGITS = 10;
 const MOST_COLUMNS = 5;
-
-/** Rows of text in columns, each as wide as its widest cell. */
-export function aligned(rows: readonly (readonly string[])[]): string[] {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows.map((row) =>
-    row
-      .map((text, column) => text.padEnd(widths[column]))
-      .join("   ")
-      .trimEnd(),
-  );
-}
 
 function errorText(error: number): string {
   return Number.isNaN(error) ? "not computed" : error.toExponential(1);

@@ -1,7 +1,6 @@
 // A table as text, Markdown, LaTeX or CSV. In each of them a user's text stays text.
 import { printable } from "../language/source";
 import { toCsv } from "./csv";
-import { aligned } from "./summary";
 
 export interface Column {
   readonly heading: string;
@@ -14,6 +13,17 @@ export interface Table {
   readonly columns: readonly Column[];
   readonly rows: readonly (readonly (string | number)[])[];
   readonly notes: readonly string[];
+}
+
+/** Rows of text in columns, each as wide as its widest cell. */
+export function aligned(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column].length), 0));
+  return rows.map((row) =>
+    row
+      .map((text, column) => text.padEnd(widths[column]))
+      .join("   ")
+      .trimEnd(),
+  );
 }
 
 export function asMarkdown(text: string): string {

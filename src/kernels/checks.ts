@@ -1,22 +1,17 @@
 // Arguments may come from plain JavaScript, and the core trusts every size it is given, so nothing is assumed here.
+
 import { MEMORY_LIMIT } from "../core/core";
 import { OndeletteError } from "../errors";
+import { describeValue } from "../language/source";
 
 export function invalid(message: string): OndeletteError {
   return new OndeletteError("ill-posed", message);
 }
 
-/** A short description of what was passed. */
-export function shown(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value);
-  if (value === undefined || value === null || typeof value === "number") return String(value);
-  return `a value of type ${Array.isArray(value) ? "array" : typeof value}`;
-}
-
 export function checkInteger(name: string, value: unknown, least: number, most = Number.POSITIVE_INFINITY): number {
   if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) return value;
   const range = Number.isFinite(most) ? `from ${least} to ${most}` : `of at least ${least}`;
-  throw invalid(`${name} must be a whole number ${range}, not ${shown(value)}.`);
+  throw invalid(`${name} must be a whole number ${range}, not ${describeValue(value)}.`);
 }
 
 /** Refuses a count of doubles that the core cannot hold, before it reaches the core's 32-bit arithmetic. */
@@ -27,7 +22,8 @@ export function checkFits(name: string, length: number): number {
 }
 
 export function checkObject(name: string, value: unknown, form: string): void {
-  if (typeof value !== "object" || value === null) throw invalid(`${name} must be ${form}, not ${shown(value)}.`);
+  if (typeof value !== "object" || value === null)
+    throw invalid(`${name} must be ${form}, not ${describeValue(value)}.`);
 }
 
 export function checkList(name: string, value: unknown, items: string): void {
@@ -48,6 +44,7 @@ export function checkNumbers(name: string, values: ArrayLike<number>): void {
   // A typed array holds one type throughout.
   const count = ArrayBuffer.isView(values) ? Math.min(1, values.length) : values.length;
   for (let i = 0; i < count; i++) {
-    if (typeof values[i] !== "number") throw invalid(`${name}[${i}] must be a number, not ${shown(values[i])}.`);
+    if (typeof values[i] !== "number")
+      throw invalid(`${name}[${i}] must be a number, not ${describeValue(values[i])}.`);
   }
 }

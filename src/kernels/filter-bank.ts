@@ -1,7 +1,8 @@
 import { type FilterPair, filterBank } from "../bases/filters";
 import type { Core, Vector } from "../core/core";
 import { OndeletteError } from "../errors";
-import { checkInteger, invalid, shown } from "./checks";
+import { brief } from "../language/source";
+import { checkInteger, invalid } from "./checks";
 import type { WaveletMode } from "./types";
 
 /** In the order of the core's mode numbers. */
@@ -26,7 +27,7 @@ export class FilterBank {
     this.taps = this.analysis.low.length;
     this.mode = MODES.indexOf(mode);
     if (this.mode < 0)
-      throw new OndeletteError("unsupported", `There is no mode ${shown(mode)}. Use ${MODES.join(", ")}.`);
+      throw new OndeletteError("unsupported", `There is no mode "${brief(String(mode))}". Use ${MODES.join(", ")}.`);
   }
 
   /** The level that was asked for, or else the deepest for a signal of n points. */

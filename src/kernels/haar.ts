@@ -1,6 +1,7 @@
 import type { Vector } from "../core/core";
 import type { Heap } from "../core/heap";
-import { checkFits, checkInteger, checkOptions, invalid, shown } from "./checks";
+import { describeValue } from "../language/source";
+import { checkFits, checkInteger, checkOptions, invalid } from "./checks";
 import { checkTarget, deliver, download, input, lengthOf, resultSpace } from "./operands";
 import type { Matrix, Output, Target, Values } from "./types";
 
@@ -16,7 +17,7 @@ function seriesLength(heap: Heap, name: string, values: Values): number {
 
 function checkOrder(alpha: number): void {
   if (!(Number.isFinite(alpha) && alpha >= 0))
-    throw invalid(`The order alpha must be a number from 0 up, not ${shown(alpha)}.`);
+    throw invalid(`The order alpha must be a number from 0 up, not ${describeValue(alpha)}.`);
 }
 
 function inputPoints(heap: Heap, at: Values): Vector {

@@ -1,5 +1,6 @@
 /** Doubles that stay in the core between calls, so that they are not copied in and out each time. */
 export interface CoreBuffer {
+  /** How many doubles it holds. */
   readonly length: number;
   /** A copy of the entries from `start` up to `end`; by default, of all. */
   read(start?: number, end?: number): Float64Array;
@@ -15,6 +16,7 @@ export type Values = ArrayLike<number> | CoreBuffer;
 /** Where a result can be written. */
 export type Target = Float64Array | CoreBuffer;
 
+/** The option of most kernels. */
 export interface Output<T extends Target> {
   /** Receives the result, and is returned in place of a new array. It may also be one of the inputs. */
   readonly out?: T;
@@ -22,16 +24,23 @@ export interface Output<T extends Target> {
 
 /** Row-major: entry (i, j) is `data[i * cols + j]`. */
 export interface Matrix<Data extends Values = Float64Array> {
+  /** How many rows. */
   readonly rows: number;
+  /** How many columns. */
   readonly cols: number;
+  /** The entries, row after row. */
   readonly data: Data;
 }
 
 /** A square banded matrix. Each row of `data` has `lower + 1 + upper` places, with the diagonal at place `lower`. */
 export interface BandMatrix {
+  /** How many rows, and columns. */
   readonly size: number;
+  /** How many diagonals lie below the main one. */
   readonly lower: number;
+  /** How many lie above it. */
   readonly upper: number;
+  /** The band, row after row. Places outside the matrix are ignored. */
   readonly data: Values;
 }
 
@@ -41,11 +50,13 @@ export interface Factorization {
   solve<T extends Target = Float64Array>(rhs: Values, options?: Output<T>): NoInfer<T>;
 }
 
+/** What `lu` gives. */
 export interface DenseFactorization extends Factorization {
   /** The solution of A X = rhs: each column is a right-hand side. */
   solveMatrix<T extends Target = Float64Array>(rhs: Matrix<Values>, options?: Output<T>): Matrix<NoInfer<T>>;
 }
 
+/** What `toeplitz` gives. */
 export interface ToeplitzMatrix extends Factorization {
   /** The matrix times x, in O(n log n). */
   apply<T extends Target = Float64Array>(x: Values, options?: Output<T>): NoInfer<T>;
@@ -54,11 +65,13 @@ export interface ToeplitzMatrix extends Factorization {
 /** How a signal continues past its ends, named as in PyWavelets. */
 export type WaveletMode = "zero" | "symmetric" | "periodization";
 
+/** The options of every wavelet transform. */
 export interface WaveletOptions {
   /** By default `"symmetric"`. */
   readonly mode?: WaveletMode;
 }
 
+/** Those of `wavedec` and `wavedec2`. */
 export interface DecompositionOptions extends WaveletOptions {
   /** By default the deepest level at which the signal is still as long as the filter. */
   readonly level?: number;
@@ -72,11 +85,13 @@ export interface Kernels {
   /** A buffer of so many zeros, or with a copy of the values. */
   buffer(contents: number | ArrayLike<number>): CoreBuffer;
 
+  /** The product A B. */
   matmul<T extends Target = Float64Array>(
     a: Matrix<Values>,
     b: Matrix<Values>,
     options?: Output<T>,
   ): Matrix<NoInfer<T>>;
+  /** The product A x. */
   matvec<T extends Target = Float64Array>(a: Matrix<Values>, x: Values, options?: Output<T>): NoInfer<T>;
   /** LU with row pivoting. Throws if the matrix is singular to working precision. */
   lu(a: Matrix<Values>): DenseFactorization;
@@ -101,6 +116,7 @@ export interface Kernels {
     options?: Output<T>,
   ): NoInfer<T>;
 
+  /** The product of a banded matrix and x. */
   bandApply<T extends Target = Float64Array>(a: BandMatrix, x: Values, options?: Output<T>): NoInfer<T>;
   /** Banded LU with row pivoting. Throws if the matrix is singular to working precision. */
   bandLu(a: BandMatrix): Factorization;
@@ -119,7 +135,9 @@ export interface Kernels {
     wavelet: string,
     options?: WaveletOptions & Output<T>,
   ): NoInfer<T>;
+  /** The transform of an image along both axes. */
   wavedec2(image: Matrix<Values>, wavelet: string, options?: DecompositionOptions): ImageCoefficients;
+  /** The inverse of `wavedec2`. An odd side comes back one longer. */
   waverec2<T extends Target = Float64Array>(
     coefficients: ImageCoefficients<Matrix<Values>>,
     wavelet: string,

@@ -55,7 +55,7 @@ export function errorCharts(solution: Solution, view: ViewOptions, reference?: S
   const some = truths.slice(0, MOST_UNKNOWNS);
   if (along.length === 2) {
     return some.map((truth) => ({
-      ...mapChart(along, view.resolution ?? 240, { label: `error of ${labelOf(truth[0])}` }, (grid) =>
+      ...mapChart(along, view.samples ?? 240, { label: `error of ${labelOf(truth[0])}` }, (grid) =>
         errorOn(truth, grid),
       ),
       title,

@@ -19,13 +19,15 @@ import { type PictureOptions, toSvg } from "./svg";
 
 export type { PictureOptions };
 
+/** What a report shows. */
 export interface ReportOptions extends ViewOptions, Pick<PictureOptions, "title"> {
   /** A better solution of the same problem, to chart the error against in place of `[exact]`. */
   reference?: Solution;
 }
 
+/** What a picture of a solution shows, and its size. */
 export interface PlotOptions extends ReportOptions, PictureOptions {
-  /** Default `"solution"`. */
+  /** What to draw. Default `"solution"`. */
   show?: "solution" | "error" | "mesh" | "coefficients";
 }
 
@@ -48,7 +50,7 @@ const REPORT_CHECKS: Record<keyof ReportOptions, Check> = {
   against: TEXT,
   at: ["an object with a number for each variable", (at) => isTable(at) && Object.values(at).every(Number.isFinite)],
   log: oneOf(["x", "y", "xy"]),
-  resolution: wholeNumber(2, 2000),
+  samples: wholeNumber(2, 2000),
   reference: ["a solution", (value) => isTable(value) && "evaluate" in value],
 };
 

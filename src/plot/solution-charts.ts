@@ -11,6 +11,7 @@ import { type AxisSpec, type Chart, extentOf, type HeatMap, type Line } from "./
 import { type Held, heldByDefault, isTime, ticksAlong, valuesOn } from "./sampling";
 import { labelOf } from "./symbols";
 
+/** Which part of a solution to draw. */
 export interface ViewOptions {
   /** What to draw, such as `["u", "u'"]`. Default: every unknown. */
   expressions?: string | readonly string[];
@@ -21,7 +22,7 @@ export interface ViewOptions {
   /** Makes axes logarithmic. */
   log?: "x" | "y" | "xy";
   /** Samples along each side of a heat map. Default 400, or fewer for several maps. */
-  resolution?: number;
+  samples?: number;
 }
 
 const MOST_CHARTS = 12;
@@ -109,7 +110,7 @@ function mapCharts(solution: Solution, expression: string, view: ViewOptions, al
   const base = { ...at, ...heldByDefault(rest) };
   const time = rest.find(isTime);
   const slices = time && alone ? evenlySpaced(time, 4).map((t) => ({ ...base, t })) : [base];
-  const count = view.resolution ?? (alone && slices.length === 1 ? 400 : 240);
+  const count = view.samples ?? (alone && slices.length === 1 ? 400 : 240);
   const label = labelOf(expression);
   const charts = slices.map((held) => ({
     ...mapChart(plane, count, { label, log: view.log?.includes("y") }, (grid) =>

@@ -65,7 +65,7 @@ function evenAxis(label: string, values: readonly number[]): AxisSpec | undefine
   return undefined;
 }
 
-/** Curves along the parameter with the most values; a map, if there are two and too many curves. */
+/** Curves along the parameter with the most values; a map, if there are two and too many curves. JSON has null for NaN. */
 export function sweepCharts({ parameters, outputs, rows }: Sweep): Chart[] {
   const lists = parameters.map((name, k) => ({ k, label: labelOf(name), values: distinct(rows, k) }));
   const [across, ...others] = lists.toSorted((a, b) => b.values.length - a.values.length);
@@ -76,7 +76,11 @@ export function sweepCharts({ parameters, outputs, rows }: Sweep): Chart[] {
   const lineOf = (own: readonly SweepRow[], output: number): Line => {
     const sorted = own.toSorted((a, b) => a.at[across.k] - b.at[across.k]);
     const style = sorted.length <= 60 ? "dotted-line" : undefined;
-    return { x: sorted.map(({ at }) => at[across.k]), y: sorted.map(({ values }) => values[output]), style };
+    return {
+      x: sorted.map(({ at }) => at[across.k]),
+      y: sorted.map(({ values }) => values[output] ?? Number.NaN),
+      style,
+    };
   };
   const along = {
     label: across.label,
@@ -92,7 +96,7 @@ export function sweepCharts({ parameters, outputs, rows }: Sweep): Chart[] {
       const values = new Float64Array(across.values.length * up.values.length).fill(Number.NaN);
       for (const { at, values: found } of rows)
         values[up.values.indexOf(at[up.k]) * across.values.length + across.values.indexOf(at[across.k])] =
-          found[columns[0]];
+          found[columns[0]] ?? Number.NaN;
       return {
         x,
         y,

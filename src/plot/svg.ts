@@ -3,6 +3,7 @@ import { drawChart } from "./chart";
 import type { Figure } from "./figure";
 import { element, escaped, text } from "./markup";
 
+/** The options of every picture. */
 export interface PictureOptions {
   /** In pixels. Default 760. */
   width?: number;

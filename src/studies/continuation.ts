@@ -13,7 +13,9 @@ import { magnitudeOf, type State } from "./continuation-step";
 import { lengthOf, Tracer } from "./continuation-tracer";
 import { checkIsNumber, failureOf, TEXTS } from "./outputs";
 
+/** Which branch to follow and how far, beside the options of `solve`. */
 export interface ContinuationOptions extends SolveOptions {
+  /** The name in `[parameters]` that changes. */
   parameter: string;
   /** Where the branch starts. Default: the parameter's value in the problem. */
   from?: number;
@@ -23,24 +25,33 @@ export interface ContinuationOptions extends SolveOptions {
   outputs?: string | readonly string[];
   /** The longest step, as a fraction of the range. Default 0.05. */
   maxStep?: number;
-  /** Default 400. */
+  /** The branch stops at so many points. Default 400. */
   maxPoints?: number;
 }
 
+/** One solution on a branch. */
 export interface BranchPoint {
+  /** The parameter's value. */
   readonly parameter: number;
   /** One for each of `outputs`. */
   readonly values: readonly number[];
+  /** Whether the branch turns here. */
   readonly fold: boolean;
+  /** The whole solution, which can be the guess of another solve. */
   readonly solution: Solution;
 }
 
+/** The result of `continuation`. */
 export interface Branch {
+  /** The problem's. */
   readonly title?: string;
+  /** The name of the parameter. */
   readonly parameter: string;
+  /** What each point's `values` are of. */
   readonly outputs: readonly string[];
   /** In order along the branch, the folds among them. */
   readonly points: readonly BranchPoint[];
+  /** Those of the points at which the branch turns. */
   readonly folds: readonly BranchPoint[];
   /** False if it stopped short of the ends of the range. */
   readonly complete: boolean;
@@ -189,11 +200,14 @@ export async function continuation(problem: Problem, options: ContinuationOption
 
   const tracer = new Tracer(problem, model, name, Math.abs(to - from), rest);
   const limits = { from, to, maxStep, maxPoints, tol: settingsFrom(problem.solver, rest).tol };
-  const walk = await follow(tracer, await tracer.at(from, rest.guess), limits, new Monitor(rest.signal, onProgress));
-  const points = walk.states.map(({ parameter, solution, fold = false }) => {
+  const monitor = new Monitor(rest.signal, onProgress);
+  const walk = await follow(tracer, await tracer.at(from, rest.guess), limits, monitor);
+  const points: BranchPoint[] = [];
+  for (const { parameter, solution, fold = false } of walk.states) {
+    if (monitor.due()) await monitor.pause({ stage: "reading outputs", fraction: points.length / walk.states.length });
     const values = texts?.map((text) => solution.evaluate(text)) ?? [magnitudeOf(solution, model.unknowns[0])];
-    return { parameter, values, fold, solution };
-  });
+    points.push({ parameter, values, fold, solution });
+  }
   const obstacle = `${name} could not be made an unknown, so the steps are in ${name} alone and cannot pass a fold. (${tracer.obstacle})`;
   return {
     title: titleOf(problem),

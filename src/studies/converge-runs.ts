@@ -39,6 +39,7 @@ const LADDERS: Readonly<Record<string, readonly (readonly number[])[]>> = {
     [10, 20, 40],
   ],
 };
+const MOST_ROWS = 1000;
 const TOLERANCES = [
   [1e-2, 1e-4, 1e-6, 1e-8, 1e-10],
   [1e-2, 1e-4, 1e-6],
@@ -72,6 +73,8 @@ export function runsOf(model: Model, methods: readonly string[], vary: Lists | u
   const lengths = new Set(Object.values(vary ?? {}).map(({ length }) => length));
   if (lengths.size > 1)
     throw new OndeletteError("syntax", "Settings that vary together go in step. Give each the same number of values.");
+  if ([...lengths][0] > MOST_ROWS)
+    throw new OndeletteError("limit", `A table has at most ${MOST_ROWS} rows for a method. Vary over fewer values.`);
   return methods.flatMap((method) => {
     const reads = (one: string, name: string): boolean => settingsOf(one, model).includes(name);
     const concerns = ([name]: [string, unknown]): boolean =>

@@ -8,12 +8,14 @@ import type { Problem } from "../model/problem";
 import { CHECKS, checkedOptions, type SolveOptions, settingsFrom, wholeNumber } from "../options";
 import type { Solution } from "../solution/solution";
 import { solve } from "../solve";
+import { Monitor } from "../solvers/monitor";
 import { type Run, resolutionOf, runsOf } from "./converge-runs";
 import { evenlySpaced, gridPoints, type Points } from "./grid";
 import { failureOf, TEXTS, VALUE_LISTS } from "./outputs";
 import { tightSolve } from "./reference";
 import { compare, exactTexts, measureTrueError, probePoints, type UnknownError } from "./true-error";
 
+/** What to refine, beside the options of `solve`. */
 export interface ConvergeOptions extends Omit<SolveOptions, "method"> {
   /** One method or several. Default: the problem's, or `"auto"`. */
   method?: string | readonly string[];
@@ -23,14 +25,19 @@ export interface ConvergeOptions extends Omit<SolveOptions, "method"> {
   samples?: number;
 }
 
+/** One solve of the table. */
 export interface ConvergenceRow {
+  /** As it was asked for. */
   readonly method: string;
   /** The varied settings. */
   readonly settings: Readonly<Record<string, number>>;
+  /** As in the solution's `stats`. */
   readonly cells: number;
+  /** The size of the discrete problem. */
   readonly unknowns: number;
   /** The largest absolute error of any unknown, or of any eigenvalue. */
   readonly maxError: number;
+  /** The same, as a root mean square over the points measured. */
   readonly rmsError: number;
   /** Of `maxError`, from the row before. NaN where the error is too near that of the reference, or rounding, to tell. */
   readonly order: number;
@@ -40,10 +47,13 @@ export interface ConvergenceRow {
   readonly failure?: string;
 }
 
+/** The result of `converge`. Plain data. */
 export interface Convergence {
+  /** The problem's. */
   readonly title?: string;
   /** The error estimate of the solve that stood in for [exact], if one did. */
   readonly referenceError?: number;
+  /** Method after method, in the order of the varied values. */
   readonly rows: readonly ConvergenceRow[];
 }
 
@@ -108,12 +118,15 @@ export async function converge(problem: Problem, options?: ConvergeOptions): Pro
   const reference = exact ? undefined : await referenceOf(problem, model, runs, shared);
   const even = samples && model.axes.map((axis) => evenlySpaced(axis, samples));
 
+  // Solves that are each too short to yield would keep a timer's signal waiting.
+  const monitor = new Monitor(shared.signal);
   const rows: ConvergenceRow[] = [];
   let last: { method: string; error: number; resolution: number } | undefined;
   for (const [done, run] of runs.entries()) {
     const stage = `${run.method}, ${Object.entries(run.settings).map(([name, value]) => `${name} ${value}`)}`;
     const progress = { stage, fraction: done / runs.length };
     shared.onProgress?.(progress);
+    if (monitor.due()) await monitor.pause(progress);
     const onProgress = shared.onProgress && ((): void => shared.onProgress?.(progress));
     // The settings of the problem's own scheme mean nothing to another.
     const stated = run.method === filed.method ? problem : { ...problem, solver: undefined };

@@ -5,7 +5,7 @@ import type { Model } from "../model/model";
 import { isTable } from "../model/shape";
 import type { Check } from "../options";
 
-const MOST_VALUES = 1_000_000;
+export const MOST_VALUES = 1_000_000;
 
 export const TEXTS: Check = [
   "a text, or a list of texts",

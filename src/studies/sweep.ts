@@ -10,6 +10,7 @@ import { solve } from "../solve";
 import { Monitor } from "../solvers/monitor";
 import { checkIsNumber, failureOf, TEXTS, VALUE_LISTS } from "./outputs";
 
+/** The grid and what to record on it, beside the options of `solve`. */
 export interface SweepOptions extends SolveOptions {
   /** For each parameter, its values. Every combination is solved. */
   vary: Readonly<Record<string, ArrayLike<number>>>;
@@ -21,6 +22,7 @@ export interface SweepOptions extends SolveOptions {
   timeout?: number;
 }
 
+/** One point of the grid. */
 export interface SweepRow {
   /** Its place in the grid, where the last parameter runs fastest. */
   readonly index: number;
@@ -28,14 +30,21 @@ export interface SweepRow {
   readonly at: readonly number[];
   /** One for each of `outputs`; NaN after a failure. */
   readonly values: readonly number[];
+  /** That of the point's solve; NaN after a failure. */
   readonly errorEstimate: number;
+  /** The error's code and message, if the solve failed. */
   readonly failure?: string;
 }
 
+/** The result of `sweep`. Plain data. */
 export interface Sweep {
+  /** The problem's. */
   readonly title?: string;
+  /** The names that were varied. */
   readonly parameters: readonly string[];
+  /** What was recorded; in an eigenproblem, each with its mode. */
   readonly outputs: readonly string[];
+  /** In the order of their `index`. */
   readonly rows: readonly SweepRow[];
 }
 

@@ -53,7 +53,7 @@ describe("--out", () => {
   test("writes a table through a link, and leaves no temporary file", () => {
     const target = path("table.csv", "old");
     symlinkSync(target, path("link.CSV"));
-    expect(ondelette(["solve", file, "--out", path("link.CSV"), "--points", "5"]).status).toBe(0);
+    expect(ondelette(["solve", file, "--out", path("link.CSV"), "--samples", "5"]).status).toBe(0);
     const [header, ...rows] = readFileSync(target, "utf8")
       .trim()
       .split("\n")

@@ -11,7 +11,7 @@ const outs = (...names: string[]) => names.flatMap((name) => ["--out", path(name
 const bratu = path("bratu.toml", `title = ${JSON.stringify(MARKUP)}\n${BRATU_TOML}`);
 
 test("solve writes a picture, a report and an array that NumPy reads", () => {
-  const run = ondelette(["solve", bratu, "--points", "3", ...outs("u.png", "u.svg", "u.html", "u.npy")]);
+  const run = ondelette(["solve", bratu, "--samples", "3", ...outs("u.png", "u.svg", "u.html", "u.npy")]);
   expect(run.stderr).toBe("");
   expect(decode(readFileSync(path("u.png"))).width).toBe(1520);
   expect(read("u.svg")).toMatch(/^<svg xmlns/);

@@ -40,7 +40,7 @@ test("a map of two variables has y upwards, and leaves out what is not in the pa
 });
 
 test("a table leaves out what is not in the patches", async () => {
-  const csv = await writerFor("u.csv")({ ...solvedAs(L_SHAPE, "x + 2*y"), points: 2 });
+  const csv = await writerFor("u.csv")({ ...solvedAs(L_SHAPE, "x + 2*y"), samples: 2 });
   expect(csv).toBe("x,y,u\n-1,-1,-3\n-1,1,1\n1,-1,-1\n");
 });
 

@@ -43,12 +43,12 @@ test("the shards of an ensemble merge into exactly the whole", () => {
   for (const [i, file] of files.entries()) expect(ensemble("--shard", `${i + 1}/3`, "--out", file).status).toBe(0);
   const whole = ensemble("--json").stdout;
   expect(JSON.parse(whole).statistics).toHaveLength(17);
-  expect(run("merge-ensembles", ...files, "--json").stdout).toBe(whole);
-  expect(run("merge-ensembles", files[0], files[2])).toMatchObject({
+  expect(run("merge", ...files, "--json").stdout).toBe(whole);
+  expect(run("merge", files[0], files[2])).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/needed once/),
   });
-  expect(run("merge-ensembles", TANH).status).toBe(2);
+  expect(run("merge", TANH).status).toBe(2);
 });
 
 test("an ensemble is written as a table", () => {

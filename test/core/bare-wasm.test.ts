@@ -43,6 +43,10 @@ it("the module has no imports, and the version that the manual describes", () =>
   expect(manual).toContain(`**interface version ${call("interfaceVersion")}**`);
 });
 
+it("the module exports its memory and what the manual lists, and nothing else", () => {
+  expect(Object.keys(exports).sort()).toEqual(["memory", ...signatures.keys()].sort());
+});
+
 it("the manual's example prints what it says", () => {
   const [, example] = manual.match(/```js\n(.*?)```/s);
   const [, bytes] = manual.match(/`bytes` is `(.*?)`/);

@@ -68,7 +68,7 @@ test.each([
   const domain = Object.fromEntries(variables.map((name) => [name, [0, 1]]));
   const equations = `${variables.map((name) => `u_${name}${name}`).join(" + ")} = 0`;
   const solution = await solve({ equations, conditions: "u = x + 10*y on boundary", domain }, { tol: 1e-3 });
-  const [{ x, map }] = solutionCharts(solution, { at, resolution: 2 });
+  const [{ x, map }] = solutionCharts(solution, { at, samples: 2 });
   expect([x.label, ...map.values.map(Math.round).map(Math.abs)]).toEqual(
     variables[0] === "x" ? ["x", 0, 1, 10, 11] : ["y", 0, 10, 1, 11],
   );

@@ -32,8 +32,8 @@ describe("sweep", () => {
     expect(read("whole.csv")).toMatch(/^c,lambda,'-u\(0\.5\),error estimate,failure\n.*\n0,1,-0\.14053921/);
     parallel(...grid, "--shard", "{}/3", ...outs("part-{}.json"));
     const parts = [3, 1, 2].map((k) => path(`part-${k}.json`));
-    expect(ondelette(["merge-sweeps", ...parts, "--format", "csv"]).stdout).toBe(read("whole.csv"));
-    expect(ondelette(["merge-sweeps", ...parts.slice(1)]).stderr).toMatch(/1 to 3 is needed once, and these are 1, 2/);
+    expect(ondelette(["merge", ...parts, "--format", "csv"]).stdout).toBe(read("whole.csv"));
+    expect(ondelette(["merge", ...parts.slice(1)]).stderr).toMatch(/1 to 3 is needed once, and these are 1, 2/);
   });
 
   test("shards of an ensemble run by GNU parallel merge into exactly one run", () => {
@@ -48,7 +48,7 @@ describe("sweep", () => {
     const run = ["ensemble", file, "--paths", "1000", "--steps", "32"];
     parallel(...run, "--shard", "{}/3", ...outs("paths-{}.json"));
     const merged = ondelette([
-      "merge-ensembles",
+      "merge",
       ...[1, 2, 3].map((k) => path(`paths-${k}.json`)),
       "--json",
       ...outs("bands.svg"),

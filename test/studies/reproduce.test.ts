@@ -57,7 +57,8 @@ describe("ondelette reproduce", () => {
     const { stdout } = ondelette([
       "reproduce",
       file("one.toml", PROBLEM + entry(`status = "reproduced"\n${runAt(4)}`)),
-      "--markdown",
+      "--format",
+      "markdown",
     ]);
     expect(stdout).toMatch(/\| pass \| 0.001 \|.*a \\\| b \|/);
   });

@@ -1,5 +1,4 @@
 import type { Command } from "commander";
-import { printable } from "../../language/source";
 import { contentsOf } from "../../solution/contents";
 import { type Branch, type BranchPoint, continuation } from "../../studies/continuation";
 import { checkWritable, writeAtomically } from "../files";
@@ -58,13 +57,11 @@ async function run(file: string, flags: Flags): Promise<void> {
   const branch = await watched((watch) => continuation(problem, { ...options, ...watch }));
   const table = tableOf(branch);
   const data = { ...branch, points: branch.points.map(plainPoint), folds: branch.folds.map(plainPoint) };
-  const summary = `${table.notes.map(printable).join("\n")}\n`;
-  await writeStudy({ table, data, draw: (plots) => plots.plotBranch(branch) }, flags, summary);
+  await writeStudy({ table, data, draw: (plots) => plots.plotBranch(branch), failed: !branch.complete }, flags);
   if (last !== undefined && write) {
     const { solution } = branch.points[branch.points.length - 1];
     writeAtomically(last, await write({ problem, model: contentsOf(solution).model, solution }));
   }
-  if (!branch.complete) process.exitCode = 1;
 }
 
 export function addContinue(program: Command): void {
@@ -79,5 +76,5 @@ export function addContinue(program: Command): void {
     .option("--max-points <number>", "when to stop (default: 400)", wholeNumber(3))
     .option("--guess <file>", "start from a saved solution")
     .option("--last <file>", "write the solution at the end of the branch, as solve --out does");
-  addSolverFlags(addOutputFlags(command)).action(run);
+  addSolverFlags(addOutputFlags(command), ["modes", "near", "seed"]).action(run);
 }

@@ -66,8 +66,9 @@ async function run(file: string, flags: Flags): Promise<void> {
   const options = solverOptions(flags);
   const method = options.method?.split(",").map((name) => name.trim());
   const result = await watched((watch) => converge(problem, { ...options, method, vary, samples, ...watch }));
-  await writeStudy({ table: tableOf(result), data: result, draw: (plots) => plots.plotConvergence(result) }, flags);
-  if (result.rows.every(({ failure }) => failure !== undefined)) process.exitCode = 1;
+  const failed = result.rows.every(({ failure }) => failure !== undefined);
+  const study = { table: tableOf(result), data: result, short: true, failed };
+  await writeStudy({ ...study, draw: (plots) => plots.plotConvergence(result) }, flags);
 }
 
 export function addConverge(program: Command): void {
@@ -75,5 +76,5 @@ export function addConverge(program: Command): void {
     .option("--method <names>", "one method or several, such as haar,auto")
     .option("--vary <setting=values>", "what to refine, such as level=2:7 or terms=4,8,16 (repeatable)", collectValues)
     .option("--samples <number>", "measure at so many equally spaced points of each variable", wholeNumber(2));
-  addSolverFlags(addOutputFlags(command)).action(run);
+  addSolverFlags(addOutputFlags(command), ["method"]).action(run);
 }

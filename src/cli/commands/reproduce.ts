@@ -6,13 +6,13 @@ import { brief, printable } from "../../language/source";
 import { didYouMean } from "../../language/suggest";
 import { shown } from "../../solvers/outcome";
 import { type Reproduction, reproduce, type Verdict } from "../../studies/reproduce";
-import { InputError } from "../failure";
+import { GAVE_UP, InputError } from "../failure";
 import { loadProblem } from "../input";
 import { asMarkdown, markdownLine } from "../tables";
 
 interface Flags {
   readonly json?: boolean;
-  readonly markdown?: boolean;
+  readonly format?: "text" | "markdown" | "json";
 }
 
 type Row = Reproduction & { readonly source: string; readonly case: string };
@@ -56,7 +56,8 @@ function textLine(cells: readonly string[]): string {
   return `  ${cells.map((cell, i) => (i < cells.length - 1 ? cell.padEnd(i === 0 ? 8 : 13) : cell)).join(" ")}\n`;
 }
 
-async function run(source: string | undefined, { json, markdown }: Flags): Promise<void> {
+async function run(source: string | undefined, flags: Flags): Promise<void> {
+  const [json, markdown] = [flags.json || flags.format === "json", flags.format === "markdown"];
   const rows: Row[] = [];
   const line = markdown ? markdownLine : textLine;
   const print = (text: string): unknown => json || process.stdout.write(text);
@@ -77,7 +78,7 @@ async function run(source: string | undefined, { json, markdown }: Flags): Promi
   const counts = VERDICTS.map((verdict) => [verdict, rows.filter((row) => row.verdict === verdict).length] as const);
   print(`${rows.length} entries: ${counts.map(([verdict, count]) => `${count} ${verdict}`).join(", ")}\n`);
   if (json) process.stdout.write(`${JSON.stringify({ counts: Object.fromEntries(counts), entries: rows })}\n`);
-  if (rows.some(({ verdict }) => verdict === "fail")) process.exitCode = 1;
+  if (rows.some(({ verdict }) => verdict === "fail")) process.exitCode = GAVE_UP;
 }
 
 export function addReproduce(program: Command): void {
@@ -85,7 +86,7 @@ export function addReproduce(program: Command): void {
     .command("reproduce")
     .description("run published schemes, and compare with the figures in their sources")
     .argument("[source]", "a folder of the examples, such as thesis-haar, or a path; by default all of them")
-    .option("--json", "print one JSON object")
-    .addOption(new Option("--markdown", "print Markdown tables").conflicts("json"))
+    .addOption(new Option("--format <name>", "of standard output").choices(["text", "markdown", "json"]))
+    .addOption(new Option("--json", "the same as --format json").conflicts("format"))
     .action(run);
 }

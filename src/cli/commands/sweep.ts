@@ -1,11 +1,8 @@
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import { plural } from "../../language/source";
-import { checksumOf, decode, encode } from "../../solution/plain-data";
 import { saveSolution } from "../../solution/saving";
 import { chainCount, planSweep, type Sweep, sweepOf } from "../../studies/sweep";
-import { InputError } from "../failure";
-import { readWhole, writeAtomically } from "../files";
 import {
   addProblemFlags,
   addSolverFlags,
@@ -19,7 +16,16 @@ import {
   solverOptions,
   wholeNumber,
 } from "../input";
-import { addOutputFlags, checkOutputs, collectValues, type OutputFlags, tenDigits, writeStudy } from "../study-output";
+import { shardPath, writeShard } from "../shard-file";
+import {
+  addOutputFlags,
+  checkOutputs,
+  collectValues,
+  type OutputFlags,
+  type Study,
+  tenDigits,
+  writeStudy,
+} from "../study-output";
 import { identityOf, Journal } from "../sweep/journal";
 import { runChains } from "../sweep/pool";
 import type { Table } from "../tables";
@@ -34,14 +40,6 @@ interface Flags extends ProblemFlags, SolverFlags, OutputFlags {
   readonly guess?: string;
   readonly shard?: readonly [number, number];
 }
-
-interface Share {
-  readonly identity: string;
-  readonly shard: readonly [number, number];
-  readonly sweep: Sweep;
-}
-
-const SHARE = { format: "ondelette-sweep-shard", version: 1 } as const;
 
 function failures({ rows }: Sweep): number {
   return rows.filter(({ failure }) => failure !== undefined).length;
@@ -65,18 +63,18 @@ function tableOf(sweep: Sweep): Table {
   };
 }
 
-async function output(sweep: Sweep, flags: OutputFlags): Promise<void> {
-  const study = { table: tableOf(sweep), data: sweep };
-  await writeStudy({ ...study, draw: (plots) => plots.plotSweep(sweep) }, flags, `${summaryOf(sweep)}\n`);
-  if (failures(sweep) === sweep.rows.length) process.exitCode = 1;
+export function sweepStudy(sweep: Sweep): Study {
+  const failed = failures(sweep) === sweep.rows.length;
+  return { table: tableOf(sweep), data: sweep, draw: (plots) => plots.plotSweep(sweep), failed };
 }
 
 async function run(file: string, flags: Flags): Promise<void> {
   const { problem } = await loadProblem(file, flags);
-  const { vary, at: outputs, chain, timeout, shard, out = [], jobs = availableParallelism() } = flags;
+  const { vary, at: outputs, chain, timeout, shard, out = [] } = flags;
+  // More threads than cores would only use memory.
+  const jobs = Math.min(flags.jobs ?? Number.POSITIVE_INFINITY, availableParallelism());
   checkOutputs(flags, [file]);
-  if (shard && !(out.length === 1 && /\.json$/i.test(out[0])))
-    throw new InputError("A shard goes to one file, for merge-sweeps. Add --out NAME.json, with a name of its own.");
+  const path = shard && shardPath(flags);
   const plan = planSweep(problem, { ...solverOptions(flags), vary, outputs, chain, timeout });
   const start = await loadGuess(flags.guess);
   const guess = start && saveSolution(start);
@@ -89,11 +87,10 @@ async function run(file: string, flags: Flags): Promise<void> {
     process.stderr.write(`Going on after the ${journal.rows.size} points in ${journal.folder}.\n`);
   try {
     const sweep = sweepOf(plan, await watched((watch) => runChains({ plan, guess, chains, jobs, journal }, watch)));
-    if (shard) {
-      const share = encode({ identity, shard, sweep });
-      writeAtomically(out[0], `${JSON.stringify({ ...SHARE, checksum: checksumOf(share), share })}\n`);
+    if (path !== undefined) {
+      writeShard(path, { kind: "sweep", identity, shard: [k, n], sweep });
       process.stdout.write(`Shard ${k} of ${n}: ${summaryOf(sweep)}\n`);
-    } else await output(sweep, flags);
+    } else await writeStudy(sweepStudy(sweep), flags);
   } catch (error) {
     if (journal?.isEmpty) journal.remove();
     throw error;
@@ -101,44 +98,14 @@ async function run(file: string, flags: Flags): Promise<void> {
   journal?.remove();
 }
 
-function readShare(path: string): Share {
-  const text = readWhole(path).toString();
-  try {
-    const { format, version, checksum, share } = JSON.parse(text);
-    if (format === SHARE.format && version === SHARE.version && checksum === checksumOf(share))
-      return decode(share) as Share;
-  } catch {
-    // Reported below, like any other file that is not a shard.
-  }
-  throw new InputError(`${path} is not a whole shard of a sweep. Write it with sweep --shard.`);
-}
-
-function merged(paths: readonly string[]): Sweep {
-  const shares = paths.map(readShare).sort((a, b) => a.shard[0] - b.shard[0]);
-  const [{ identity, shard, sweep }] = shares;
-  if (shares.some((share) => share.identity !== identity || share.shard[1] !== shard[1]))
-    throw new InputError("These shards differ in their problem or options. Run them alike.");
-  if (shares.length !== shard[1] || shares.some((share, i) => share.shard[0] !== i + 1)) {
-    const found = shares.map((share) => share.shard[0]).join(", ");
-    throw new InputError(`Each of the shards 1 to ${shard[1]} is needed once, and these are ${found}.`);
-  }
-  return { ...sweep, rows: shares.flatMap((share) => share.sweep.rows).sort((a, b) => a.index - b.index) };
-}
-
 export function addSweep(program: Command): void {
   const command = addProblemFlags(program.command("sweep").description("solve over a grid of parameter values"))
     .requiredOption("--vary <name=values>", "1,2,5 or from:to:count or log:from:to:count (repeatable)", collectValues)
     .requiredOption("--at <expression>", 'what to record, such as "u(0.5)" (repeatable)', collect)
-    .option("--jobs <number>", "threads (default: one for each core)", wholeNumber(1))
+    .option("--jobs <number>", "at most so many threads (default: one for each core)", wholeNumber(1))
     .option("--chain <number>", "how many neighbours in a row start from each other", wholeNumber(1))
     .option("--timeout <seconds>", "after which a point counts as failed", parseNumber)
     .option("--guess <file>", "start each chain from a saved solution")
-    .option("--shard <k/n>", "run only share k of n, for merge-sweeps", parseShard);
+    .option("--shard <k/n>", "run only share k of n, for merge", parseShard);
   addSolverFlags(addOutputFlags(command)).action(run);
-  addOutputFlags(program.command("merge-sweeps").description("join the shards of a sweep"))
-    .argument("<files...>", "what sweep --shard wrote")
-    .action((files: string[], flags: OutputFlags) => {
-      checkOutputs(flags, files);
-      return output(merged(files), flags);
-    });
 }

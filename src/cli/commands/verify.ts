@@ -4,7 +4,7 @@ import { checkIsNumber } from "../../studies/outputs";
 import { type Verification, verify } from "../../verify";
 import { GAVE_UP } from "../failure";
 import { addProblemFlags, collect, loadProblem, type ProblemFlags, wholeNumber } from "../input";
-import { aligned } from "../summary";
+import { aligned } from "../tables";
 import { watched } from "../watch";
 
 interface Flags extends ProblemFlags {

@@ -3,7 +3,7 @@ import { OndeletteError } from "../../errors";
 import { type Plan, pointsOfChain, type SweepRow } from "../../studies/sweep";
 import type { Watch } from "../watch";
 import type { Journal } from "./journal";
-import type { Job, Reply } from "./worker";
+import type { Job, Reply, Shared } from "./worker";
 
 export interface Work {
   readonly plan: Plan;
@@ -23,13 +23,19 @@ export async function runChains({ plan, guess, chains, jobs, journal }: Work, wa
     const points = pointsOfChain(plan, chain);
     const done = points.findIndex(({ index }) => !rows.has(index));
     total += points.length;
-    return done < 0 ? [] : [{ plan, guess, chain, done, folder: journal?.folder }];
+    return done < 0 ? [] : [{ chain, done }];
   });
   if (waiting.length === 0) return [...rows.values()];
 
   const { Piscina } = await import("piscina");
   const threads = Math.min(jobs, waiting.length);
-  const pool = new Piscina<Job, Reply>({ filename: WORKER, minThreads: threads, maxThreads: threads });
+  const workerData: Shared = { plan, guess, folder: journal?.folder };
+  const pool = new Piscina<Job, Reply>({
+    filename: WORKER,
+    minThreads: threads,
+    maxThreads: threads,
+    workerData,
+  });
   let failed = 0;
   const record = (row: SweepRow): void => {
     if (rows.has(row.index)) return;
@@ -53,14 +59,18 @@ export async function runChains({ plan, guess, chains, jobs, journal }: Work, wa
       }
     });
   });
-  const runJob = async (job: Job): Promise<void> => {
-    const reply = await pool.run(job);
-    if ("code" in reply) throw new OndeletteError(reply.code, reply.message);
-    // The reply can overtake the last of the chain's own messages.
-    reply.rows.forEach(record);
+  const queue = waiting.values();
+  const feed = async (): Promise<void> => {
+    for (const job of queue) {
+      const reply = await pool.run(job);
+      if ("code" in reply) throw new OndeletteError(reply.code, reply.message);
+      // The reply can overtake the last of the chain's own messages.
+      reply.rows.forEach(record);
+    }
   };
   try {
-    await Promise.race([stopped, Promise.all(waiting.map(runJob))]);
+    // Two jobs are out for each thread, so that none waits, and a million chains are not a million promises.
+    await Promise.race([stopped, Promise.all(Array.from({ length: 2 * threads }, feed))]);
   } finally {
     pool.removeAllListeners("message");
     await pool.destroy();

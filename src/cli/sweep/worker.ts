@@ -2,21 +2,26 @@
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { parentPort } from "node:worker_threads";
+import { workerData } from "piscina";
 import { type ErrorCode, OndeletteError } from "../../errors";
 import { loadSolution, saveSolution } from "../../solution/saving";
 import type { Solution } from "../../solution/solution";
 import { type Plan, runChain, type SweepRow } from "../../studies/sweep";
 import { readWhole, writeAtomically } from "../files";
 
-export interface Job {
+/** What a thread is given once. */
+export interface Shared {
   readonly plan: Plan;
   /** A saved solution, which each chain starts from. */
   readonly guess?: string;
+  /** The journal's, if there is one. */
+  readonly folder?: string;
+}
+
+export interface Job {
   readonly chain: number;
   /** How many of the chain's points the journal already has. */
   readonly done: number;
-  /** The journal's, if there is one. */
-  readonly folder?: string;
 }
 
 /** An error loses its class on the way between threads. */
@@ -32,7 +37,8 @@ async function checkpointAt(path: string | undefined, done: number): Promise<[fr
   return from <= done ? [from, solution === undefined ? undefined : await loadSolution(solution)] : [0];
 }
 
-export default async function solveChain({ plan, guess, chain, done, folder }: Job): Promise<Reply> {
+export default async function solveChain({ chain, done }: Job): Promise<Reply> {
+  const { plan, guess, folder } = workerData as Shared;
   const path = folder && join(folder, `chain-${chain}.json`);
   const rows: SweepRow[] = [];
   try {

@@ -6,16 +6,19 @@ import type { Grid } from "./grid";
 import { NoiseSource } from "./noise";
 import { Observer, type Quantity } from "./observer";
 import { Plan } from "./plan";
-import { appendBranch, type Branch, type Spares, summarise } from "./summary";
+import { appendBranch, type Branch, SKETCH_SIZE, type Spares, summarise } from "./summary";
 
 /** Paths in a batch. Workers divide whole batches, so a path always has the same neighbours. */
 export const BATCH = 64;
+const MOST_QUANTITIES = 10_000;
+/** Numbers in all the sketches: 160 MB. */
+const MOST_SKETCHED = 20_000_000;
 
 export interface Run {
   readonly seed: number;
   readonly steps: number;
   readonly paths: number;
-  readonly observe: readonly string[];
+  readonly outputs: readonly string[];
   readonly times: readonly number[] | undefined;
 }
 
@@ -33,10 +36,27 @@ function defaultTimes({ start, end, steps }: Grid): number[] {
   return [...[...ends].map((step) => start + ((end - start) * step) / steps), end];
 }
 
+/** The summaries lie on the JavaScript heap: for each quantity, about a sketch for each binary digit of the paths. */
+function checkRoom(quantities: number, paths: number): void {
+  const each = 2 * Math.min(paths, SKETCH_SIZE) + SKETCH_SIZE * Math.max(0, Math.log2(paths / SKETCH_SIZE));
+  const most = Math.min(MOST_QUANTITIES, Math.floor(MOST_SKETCHED / each));
+  if (quantities <= most) return;
+  throw new OndeletteError(
+    "limit",
+    `The outputs at all their times make ${quantities} statistics, and the limit for ${paths} paths is ${most}. Ask for fewer outputs or times.`,
+  );
+}
+
 export async function runBatches(task: Task, run: Run, from: number, to: number): Promise<Tally> {
   const { core, model, monitor } = task;
   const plan = new Plan(task, run.steps, BATCH);
-  const observer = new Observer(core, plan.system, plan.grid, BATCH, run.observe, run.times ?? defaultTimes(plan.grid));
+  const times = run.times ?? defaultTimes(plan.grid);
+  const isTimed = (text: string): boolean => model.read(text, model.graph.fork()).free.length > 0;
+  checkRoom(
+    run.outputs.reduce((count, text) => count + (isTimed(text) ? times.length : 1), 0),
+    run.paths,
+  );
+  const observer = new Observer(core, plan.system, plan.grid, BATCH, run.outputs, times);
   const noise = new NoiseSource(core, model.noises, plan.grid, BATCH, run.seed);
   const march = plan.march();
   const branches: Branch[] = [];
@@ -55,7 +75,7 @@ export async function runBatches(task: Task, run: Run, from: number, to: number)
       const when = time === undefined ? "" : ` at ${model.axes[0].name} = ${time}`;
       throw new OndeletteError(
         "ill-posed",
-        `${brief(expression)} is ${values[lane]} on path ${first + lane}${when}, so it has no statistics. Observe something that is always finite.`,
+        `${brief(expression)} is ${values[lane]} on path ${first + lane}${when}, so it has no statistics. Record something that is always finite.`,
       );
     });
     appendBranch(branches, { first: batch, size: 1, summaries }, spares);

@@ -19,7 +19,7 @@ const PATIENCE = 5;
 const ROUNDING = 1e-13;
 /** A bracket is zero if it is this small against its terms. */
 const BRACKET_TOLERANCE = 1e-9;
-/** Steps between looks at the clock, and steps whose data are tabulated together. */
+/** Steps whose data are tabulated together. A small system without memory looks at the clock only as often. */
 const STRETCH = 256;
 
 /** The paths to be solved, and where they stand in the whole run. */
@@ -98,8 +98,9 @@ export class March {
     for (const [row, { initial }] of scheme.carried.entries())
       carried.data.fill(initial, row * lanes, (row + 1) * lanes);
     this.copy(this.system.states.length, carried.address, this.trajectory.address);
+    const isHeavy = this.histories.length > 0 || scheme.stages.length > 4;
     for (let cell = 0; cell < grid.steps; cell++) {
-      if ((cell % STRETCH === 0 || this.histories.length > 0) && monitor.due()) {
+      if ((cell % STRETCH === 0 || isHeavy) && monitor.due()) {
         await monitor.pause({ stage: "following the noise", fraction: batch.progress(cell / grid.steps) });
       }
       if (cell === this.tabulated) this.tabulate();

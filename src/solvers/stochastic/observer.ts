@@ -35,7 +35,7 @@ function readingOf({ model, states, chains }: Volterra, leaf: Expr): Reading {
         : -1;
   if (at?.kind !== "literal" || index < 0) {
     throw unsupported(
-      "an ensemble observes functions of the unknowns and noises at given times. Make an integral or a derivative an unknown of its own.",
+      "an ensemble records functions of the unknowns and noises at given times. Make an integral or a derivative an unknown of its own.",
     );
   }
   if (!(at.value >= axis.start - slackOf(axis) && at.value <= axis.end + slackOf(axis))) {

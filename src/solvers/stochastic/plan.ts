@@ -1,5 +1,5 @@
 // What one path and an ensemble share: the equations in symmetric form, and the two grids that they are solved on.
-import type { Vector } from "../../core/core";
+import { MEMORY_LIMIT, type Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import type { Task } from "../outcome";
 import { type Calculus, symmetricForm, WIENER } from "./calculus";
@@ -8,6 +8,8 @@ import { March } from "./march";
 import { type Volterra, volterraForm } from "./volterra";
 
 export const DEFAULT_STEPS = 1024;
+/** Drawing a path cannot be interrupted, and at this length takes a few tenths of a second. */
+const MOST_STEPS = 2 ** 21;
 /** Two points take about a third as many steps as the stiffness to damp a transient. Past this, a short run hides it. */
 const stiffFor = (steps: number): number => Math.max(5, steps / 10);
 
@@ -29,6 +31,11 @@ export class Plan {
     // From H = 1/2 up, the one point already has the order that a path known only at the steps allows in general.
     const points = model.noises.some(({ hurst }) => hurst < WIENER) ? 2 : 1;
     this.grid = new Grid(model.axes[0].start, model.axes[0].end, steps, points);
+    // The noises with their drawing, and the states on this grid and on one of half the steps.
+    const rows = model.noises.length + 1 + 1.5 * (points + 1) * this.system.states.length;
+    const most = Math.min(MOST_STEPS, Math.floor(MEMORY_LIMIT / (8 * lanes * rows)));
+    if (steps > most)
+      throw new OndeletteError("limit", `With noise, the limit for this problem is ${most} steps. Take fewer.`);
   }
 
   march(grid: Grid = this.grid): March {

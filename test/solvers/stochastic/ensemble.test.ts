@@ -31,7 +31,7 @@ describe("the paths", () => {
   test("are independent of their neighbours, so that intervals cover the mean as often as they claim", async () => {
     let covered = 0;
     for (let seed = 0; seed < 400; seed++) {
-      const options = { seed, steps: 4, paths: 6, observe: "X(1)", confidence: 0.8 };
+      const options = { seed, steps: 4, paths: 6, outputs: "X(1)", confidence: 0.8 };
       const [low, high] = (await ensemble(noisy("X = B(t)", 0.3), options)).statistics[0].interval;
       if (low < 0 && high > 0) covered++;
     }
@@ -41,7 +41,7 @@ describe("the paths", () => {
   test("begin with the one that solve draws", async () => {
     const problem = noisy(GEOMETRIC, 0.4);
     const { quantiles } = (
-      await ensemble(problem, { seed: 5, steps: 32, paths: 2, observe: "X(0.7)", quantiles: [0.1, 0.9] })
+      await ensemble(problem, { seed: 5, steps: 32, paths: 2, outputs: "X(0.7)", quantiles: [0.1, 0.9] })
     ).statistics[0];
     const single = (await solve(problem, { seed: 5, steps: 32 })).evaluate("X(0.7)");
     expect(Math.min(...quantiles.map((value) => Math.abs(value - single)))).toBeLessThan(1e-13);
@@ -76,10 +76,10 @@ test("geometric Brownian motion has its lognormal statistics", async () => {
 
 test("a quantile of the sketch has the right share of the paths below it", async () => {
   const options = { paths: 30011, steps: 2, quantiles: [0.001, 0.05, 0.5, 0.9, 0.999] };
-  const { quantiles } = (await ensemble(noisy("X = exp(B(t))"), { ...options, observe: "X(1)" })).statistics[0];
+  const { quantiles } = (await ensemble(noisy("X = exp(B(t))"), { ...options, outputs: "X(1)" })).statistics[0];
   const shares = await ensemble(noisy("X = exp(B(t))"), {
     ...options,
-    observe: quantiles.map((value) => `if(X(1) < ${value}, 1, 0)`),
+    outputs: quantiles.map((value) => `if(X(1) < ${value}, 1, 0)`),
   });
   for (const [i, { mean }] of shares.statistics.entries())
     expect(Math.abs(mean - options.quantiles[i])).toBeLessThan(1e-3);
@@ -124,10 +124,10 @@ test.each([
   [{ path: 10 }, "syntax"],
   [{ quantiles: [95] }, "syntax"],
   [{ shard: [0, 2] }, "syntax"],
-  [{ observe: "Y" }, "syntax"],
+  [{ outputs: "Y" }, "syntax"],
   [{ times: [2] }, "ill-posed"],
-  [{ observe: "log(B(1))" }, "ill-posed"],
-  [{ observe: "int(X(s), s, 0, 1)" }, "unsupported"],
+  [{ outputs: "log(B(1))" }, "ill-posed"],
+  [{ outputs: "int(X(s), s, 0, 1)" }, "unsupported"],
   [{ signal: AbortSignal.abort() }, "aborted"],
 ])("an ensemble with %j throws", async (options, code) => {
   await expect(ensemble(noisy(GEOMETRIC), { steps: 16, ...options })).rejects.toMatchObject({ code });
@@ -140,6 +140,6 @@ test("one path that fails is named, and not left out", async () => {
 
 test("a transient that the steps cannot follow shows in the step error", async () => {
   const problem = noisy("X = 1 - int(1e10*X(s), s, 0, t) + B(t)");
-  const [{ mean, stepError }] = (await ensemble(problem, { steps: 64, paths: 8, observe: "X(1)" })).statistics;
+  const [{ mean, stepError }] = (await ensemble(problem, { steps: 64, paths: 8, outputs: "X(1)" })).statistics;
   expect(stepError).toBeGreaterThan(Math.abs(mean));
 });

@@ -14,7 +14,7 @@ export async function meanAbs(problem, expression, steps, paths = 64) {
   const { statistics } = await ensemble(problem, {
     steps,
     paths,
-    observe: `abs(${expression})`,
+    outputs: `abs(${expression})`,
     times: [problem.domain.t[1]],
   });
   return statistics[0].mean;
@@ -24,7 +24,7 @@ export async function meanAbs(problem, expression, steps, paths = 64) {
 export async function scores(problem, expectations, options) {
   const { statistics, paths } = await ensemble(problem, {
     ...options,
-    observe: expectations.map(([expression]) => expression),
+    outputs: expectations.map(([expression]) => expression),
   });
   return statistics.map(({ mean, deviation }, i) => ((mean - expectations[i][1]) / deviation) * Math.sqrt(paths));
 }
