@@ -37,6 +37,10 @@ function remembered(key: string, make: () => Float64Array): Float64Array {
   return references.get(key) as Float64Array;
 }
 
+/** The Legendre polynomials that make up function k of a cell run from the one to the other. */
+const lowestTerm = (p: number, m: number, k: number): number => (k >= m && k < p ? k - m : 0);
+const highestTerm = (p: number, m: number, k: number): number => (k >= m && k < p ? k + m : 2 * m - 1);
+
 /** Row n holds the coefficient of P_n in each of a cell's p + m functions. */
 function shapesOf(p: number, m: number): Float64Array {
   return remembered(`${p},${m}`, () => {
@@ -51,8 +55,10 @@ function shapesOf(p: number, m: number): Float64Array {
         if (inner) return (4 * x * (1 - x)) ** m * legendreValues(2 * x - 1, work, m)[k];
         return k < m ? hermite(m, k, x) : (-1) ** (k - p) * hermite(m, k - p, 1 - x);
       });
-      const scale = inner && m > 0 ? 1 / Math.max(...values.map(Math.abs)) : 1;
-      for (let n = inner ? k - m : 0; n <= (inner ? k + m : 2 * m - 1); n++) {
+      // Each has a size of about one, so that its coefficient says how much it matters. The two at an edge share a scale.
+      const j = k < m ? k : k - p;
+      const scale = inner ? 1 / Math.max(...values.map(Math.abs)) : 1 / hermite(m, j, j / (j + m));
+      for (let n = lowestTerm(p, m, k); n <= highestTerm(p, m, k); n++) {
         const coefficient = values.reduce((sum, value, i) => sum + toModal[n * terms + i] * value, 0);
         shapes[n * terms + k] = m === 0 ? 1 : scale * coefficient;
       }
@@ -83,8 +89,8 @@ export class Spline {
     return this.kept(`nodes${derivative}`, () => {
       const local = remembered(`${p},${this.order},${kind},${derivative}`, () => {
         const rows = new Float64Array(p * this.terms);
-        for (let i = 0; i < p; i++)
-          rows.set(this.localRow(2 * cellBasis(kind, p).nodes[i] - 1, derivative), i * this.terms);
+        const rowAt = this.localRows(derivative);
+        for (let i = 0; i < p; i++) rows.set(rowAt(2 * cellBasis(kind, p).nodes[i] - 1), i * this.terms);
         return rows;
       });
       return this.strip(cells.length * p, derivative, (i) => [Math.floor(i / p), local, (i % p) * this.terms]);
@@ -93,10 +99,11 @@ export class Spline {
 
   at({ anchor, offset }: Positions, derivative = 0): Strip {
     const { cells } = this.line;
+    const rowAt = this.localRows(derivative);
     let c = 0;
     return this.strip(anchor.length, derivative, (i) => {
       c = locate(cells, anchor[i], offset[i], c);
-      return [c, this.localRow(localCoordinate(cells[c], anchor[i], offset[i]), derivative), 0];
+      return [c, rowAt(localCoordinate(cells[c], anchor[i], offset[i])), 0];
     });
   }
 
@@ -168,15 +175,21 @@ export class Spline {
     return this.strips.get(key) as Strip;
   }
 
-  /** A derivative in z of each function of a cell. */
-  private localRow(z: number, derivative: number): Float64Array {
-    const { terms } = this;
-    const shapes = shapesOf(this.line.p, this.order);
-    const values = legendreValues(z, new Float64Array(terms), derivative);
-    const row = new Float64Array(terms);
-    for (let n = derivative; n < terms; n++)
-      for (let k = 0; k < terms; k++) row[k] += values[n] * shapes[n * terms + k];
-    return row;
+  /** Gives a derivative in z of each function of a cell, in an array that the next call overwrites. */
+  private localRows(derivative: number): (z: number) => Float64Array {
+    const { terms, order, line } = this;
+    const shapes = shapesOf(line.p, order);
+    const [values, row] = [new Float64Array(terms), new Float64Array(terms)];
+    return (z) => {
+      legendreValues(z, values, derivative);
+      for (let k = 0; k < terms; k++) {
+        let sum = 0;
+        for (let n = lowestTerm(line.p, order, k), last = highestTerm(line.p, order, k); n <= last; n++)
+          sum += values[n] * shapes[n * terms + k];
+        row[k] = sum;
+      }
+      return row;
+    };
   }
 
   /** Scales rows on the reference cell to their own cells. Derivatives at an edge are in units of the narrower cell there. */

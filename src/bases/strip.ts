@@ -127,15 +127,15 @@ export interface BandFactors {
 /** Factors a square strip whose runs follow the diagonal. One that wraps around is folded in two, which makes it a band. */
 export function factorBand(core: Core, { rows: n, width, firsts, entries }: Strip, wraps: boolean): BandFactors {
   const places = Int32Array.from(firsts, (_, i) => (wraps ? Math.min(2 * i, 2 * (n - i) - 1) : i));
-  const across = (k: number): number =>
-    places[(firsts[Math.floor(k / width)] + (k % width)) % n] - places[Math.floor(k / width)];
-  const reach = entries.reduce((most, _, k) => Math.max(most, Math.abs(across(k))), 0);
+  const across = (i: number, k: number): number => places[(firsts[i] + k) % n] - places[i];
+  let reach = 0;
+  for (let i = 0; i < n; i++) for (let k = 0; k < width; k++) reach = Math.max(reach, Math.abs(across(i, k)));
   return core.scoped(() => {
     const stride = 3 * reach + 1;
     const [band, pivots] = [core.vector(n * stride), core.integers(n)];
     const { data } = band;
-    for (let k = 0; k < entries.length; k++)
-      data[places[Math.floor(k / width)] * stride + reach + across(k)] = entries[k];
+    for (let i = 0; i < n; i++)
+      for (let k = 0; k < width; k++) data[places[i] * stride + reach + across(i, k)] = entries[i * width + k];
     core.kernels.bandFactor(n, reach, reach, band.address, stride, pivots.address);
     return { places, reach, factors: data.slice(), pivots: pivots.data.slice() };
   });

@@ -1,7 +1,7 @@
 // Newton's method, damped by the affine-invariant test of Deuflhard (2004): a step is good if the next correction,
 // computed with the same Jacobian, is smaller. So the scaling of the equations does not matter.
 import type { Core, Vector } from "../core/core";
-import { watch } from "./krylov";
+import { finish, watch } from "./krylov";
 import type { Monitor } from "./monitor";
 
 export interface NonlinearSystem {
@@ -15,6 +15,7 @@ export interface NonlinearSystem {
   factorInSteps?(): Generator<void, boolean>;
   /** Overwrites a residual with the correction that it calls for. */
   solve(rhs: Vector): void;
+  solveInSteps?(rhs: Vector): Generator<void, void>;
   /** Fixes the weights of `norm` from the point of the last `residual` and the first correction there. */
   weigh?(correction: Vector): void;
   /** The size of a correction, relative to the unknowns. */
@@ -59,27 +60,23 @@ export class Newton {
 
   /** Improves x in place. The system's last `residual` is not at the final x, which has one more correction. */
   run(x: Vector, settings: NewtonSettings): NewtonVerdict {
-    let verdict = this.start(x);
-    for (let i = 0; verdict === undefined && i < settings.iterations; i++)
-      verdict = this.iterate(x, settings, this.system.factor());
-    return verdict ?? "diverged";
+    return finish(this.steered(x, settings));
   }
 
   /** The same, for systems large enough that the caller may want to interrupt. */
-  async runWatched(x: Vector, settings: NewtonSettings, monitor: Monitor): Promise<NewtonVerdict> {
-    const stage = `Newton's method on ${this.system.size} unknowns`;
-    let verdict = this.start(x);
-    for (let i = 0; verdict === undefined && i < settings.iterations; i++) {
-      if (monitor.due()) await monitor.pause({ stage });
-      const steps = this.system.factorInSteps?.();
-      verdict = this.iterate(x, settings, steps ? await watch(steps, monitor, stage) : this.system.factor());
-    }
-    return verdict ?? "diverged";
+  runWatched(x: Vector, settings: NewtonSettings, monitor: Monitor): Promise<NewtonVerdict> {
+    return watch(this.steered(x, settings), monitor, `Newton's method on ${this.system.size} unknowns`);
   }
 
-  private start(x: Vector): NewtonVerdict | undefined {
+  private *steered(x: Vector, settings: NewtonSettings): Generator<void, NewtonVerdict> {
     this.damping = 1;
-    return this.evaluate(x) ? undefined : "not-finite";
+    if (!this.evaluate(x)) return "not-finite";
+    for (let i = 0; i < settings.iterations; i++) {
+      yield;
+      const verdict = yield* this.iterate(x, settings);
+      if (verdict) return verdict;
+    }
+    return "diverged";
   }
 
   private evaluate(x: Vector): boolean {
@@ -96,22 +93,24 @@ export class Newton {
   }
 
   /** Moves `trial` along `correction` from x, and returns the size of the correction there, left in `next`. */
-  private attempt(x: Vector, fraction: number): number {
+  private *attempt(x: Vector, fraction: number): Generator<void, number> {
     this.copy(this.trial, x);
     this.subtract(this.trial, fraction, this.correction);
     if (!this.evaluate(this.trial)) return Number.NaN;
     this.copy(this.next, this.residual);
-    this.system.solve(this.next);
+    if (this.system.solveInSteps) yield* this.system.solveInSteps(this.next);
+    else this.system.solve(this.next);
     return this.system.norm(this.next);
   }
 
   /** One Jacobian, and as many corrections as it is good for. On entry and on going on, `residual` is that of x. */
-  private iterate(x: Vector, settings: NewtonSettings, regular: boolean): NewtonVerdict | undefined {
+  private *iterate(x: Vector, settings: NewtonSettings): Generator<void, NewtonVerdict | undefined> {
     const { system } = this;
     this.steps++;
-    if (!regular) return "singular";
+    if (!(system.factorInSteps ? yield* system.factorInSteps() : system.factor())) return "singular";
     this.copy(this.correction, this.residual);
-    system.solve(this.correction);
+    if (system.solveInSteps) yield* system.solveInSteps(this.correction);
+    else system.solve(this.correction);
     system.weigh?.(this.correction);
     let size = system.norm(this.correction);
     if (!Number.isFinite(size)) return "singular";
@@ -121,14 +120,14 @@ export class Newton {
     }
 
     let fraction = Math.min(1, 4 * this.damping);
-    let nextSize = this.attempt(x, fraction);
+    let nextSize = yield* this.attempt(x, fraction);
     while (!(nextSize <= (1 - fraction / 4) * size)) {
       if (size <= settings.noise && nextSize <= 4 * settings.noise) return "converged";
       // The model next = (1 - f) size + curvature f^2 / 2 is least at f = size / curvature.
       const best = (fraction * fraction * size) / (2 * (nextSize - (1 - fraction) * size));
       fraction = Number.isFinite(best) ? Math.min(fraction / 2, Math.max(best, fraction / 10)) : fraction / 4;
       if (system.linear || fraction < settings.leastDamping) return "diverged";
-      nextSize = this.attempt(x, fraction);
+      nextSize = yield* this.attempt(x, fraction);
     }
     this.damping = fraction;
     this.copy(x, this.trial);
@@ -145,7 +144,7 @@ export class Newton {
       if (contraction > FAST_CONTRACTION) break;
       this.copy(this.correction, this.next);
       size = nextSize;
-      nextSize = this.attempt(x, 1);
+      nextSize = yield* this.attempt(x, 1);
       if (!(nextSize < size)) {
         if (size <= settings.noise) return "converged";
         this.evaluate(x);

@@ -53,6 +53,8 @@ export class Pass {
   private lastSpatial = Number.POSITIVE_INFINITY;
   /** The magnitudes after the last slab that was not narrow. */
   private calm: number[] = [];
+  /** Whether the last slab was narrow, and took an unknown to a new height. */
+  private isSoaring = false;
 
   /** `expected` are the magnitudes that the unknowns are thought to reach. */
   constructor(
@@ -117,7 +119,9 @@ export class Pass {
   /** Stops early if the two solves come to differ by `patience` times the scale. */
   async run(patience: number): Promise<void> {
     const { task, evolution } = this.course;
-    const hasFailed = (): boolean => this.differences.some((difference, u) => difference > patience * this.scales()[u]);
+    // Near a blow-up the two solves part at any accuracy, so it is followed to its end before the march is tried again.
+    const hasFailed = (): boolean =>
+      !this.isSoaring && this.differences.some((difference, u) => difference > patience * this.scales()[u]);
     while (!this.isDone && !hasFailed()) {
       const { lines } = this;
       if (this.totals.slabs > 0 && !hasRoom(evolution.layout, lines, 3 * this.fine.q))
@@ -221,6 +225,7 @@ export class Pass {
 
     const better = await fine().attempt(cell, scales, accuracy, coarse);
     if (typeof better === "string") return this.refuse(cell, Number.NaN, better);
+    const before = this.scales();
     sheets.forEach((sheet, u) => {
       this.sizes[u] = Math.max(this.sizes[u], gauge.size(sheet));
       this.floors[u] = Math.max(this.floors[u], coarse.floors[u]);
@@ -237,7 +242,7 @@ export class Pass {
     pace.accept(cell, excess);
     this.refinements = 0;
     if (pace.isDone) return;
-    this.checkBlowUp(cell);
+    this.checkBlowUp(cell, before);
     this.checkProgress(cell);
     if (spatial > 0.5) this.refine(inSpace, false);
     else if (coarse.memories.size === 0 && this.totals.slabs % 4 === 0) {
@@ -280,13 +285,15 @@ export class Pass {
     }
   }
 
-  /** Growth by orders of magnitude on ever narrower slabs, which the two solves no longer agree on. */
-  private checkBlowUp({ width }: Cell): void {
+  /** Growth on ever narrower slabs, which the two solves no longer agree on. That of a logarithm takes longer to tell. */
+  private checkBlowUp({ width }: Cell, before: readonly number[]): void {
     const { layout, time } = this.course.evolution;
     const share = width / (this.pace.now - layout.model.axes[time].start);
     if (share > 1e-3) this.calm = this.scales();
+    this.isSoaring = share < 1e-2 && this.sizes.some((size, u) => size > 1.001 * before[u]);
+    const growth = share < 1e-9 ? 2 : 1e3;
     const hasSoared = (size: number, u: number): boolean =>
-      size > 1e3 * this.calm[u] && this.calm[u] > 0 && this.differences[u] > 100 * this.target * size;
+      size > growth * this.calm[u] && this.calm[u] > 0 && this.differences[u] > 100 * this.target * size;
     if (share < 1e-7 && this.sizes.some(hasSoared))
       this.giveUp("The solution blows up there. End the interval earlier.");
   }

@@ -149,7 +149,7 @@ export class Stepper {
       iterations: 8,
       leastDamping: 0.1,
     };
-    const verdict = system.size > 2e4 ? await newton.runWatched(gains, limits, monitor) : newton.run(gains, limits);
+    const verdict = await newton.runWatched(gains, limits, monitor);
     this.newtonSteps += newton.steps - before;
     if (verdict !== "converged") {
       system.stale = true;

@@ -115,8 +115,9 @@ export function axisModes(
       kernels.transpose(n, n, vectors.address, n, matrix.address, n);
       kernels.matmul(size, n, n, 1, inverse.address, size, matrix.address, n, 0, modes.synthesis.entries.address, n);
       if (!invert(core, n, matrix, modes.analysis.entries)) continue;
-      if (count < 2 || (isReal && kernels.maxAbs(n * n, modes.analysis.entries.address) < WORST_CONDITION))
-        return modes;
+      const isStable = kernels.maxAbs(n * n, modes.analysis.entries.address) < WORST_CONDITION;
+      // Real eigenvectors of one term look badly conditioned only because the mesh is graded.
+      if (count < 2 ? isReal || isStable : isReal && isStable) return modes;
     }
     return undefined;
   });

@@ -8,6 +8,7 @@ import type { Expr, Field } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { isLinear } from "../../language/terms";
 import { fieldsOf } from "../../model/faces";
+import { finish } from "../krylov";
 import type { Outcome, Task } from "../outcome";
 import { degreesBetween } from "../spectrum/aside";
 import { GridSearch } from "../spectrum/grids";
@@ -184,7 +185,7 @@ class EigenProblem implements GridProblem<EigenTrial> {
       apply(x, out) {
         weights.evaluate(x, out);
         core.kernels.setScaled(size, -1, out.address, out.address);
-        system.solveAlone(out, Math.max(1e-14, 1e-3 * settings.tol));
+        finish(system.solveApart(out, Math.max(1e-14, 1e-3 * settings.tol)));
       },
       shapeOf: (vector) => splines.map((own, u) => ({ splines: own, data: vector.slice(starts[u], starts[u + 1]) })),
     });

@@ -68,11 +68,14 @@ export class Gauge {
       const [errors, decays] = [0, 0].map(() => new Float64Array(line.cells.length));
       sheets.forEach((sheet, u) => {
         const tails = this.tails(sheet, axis);
+        // With no continuity, nothing holds a polynomial at the ends of its cell, where a slow tail adds up most.
+        const isLoose = sheet.splines[axis].order === 0 && line.axis !== this.time;
         for (let c = 0; c < errors.length; c++) {
           const last = Math.max(tails[4 * c + 2], tails[4 * c + 3]);
           const decay = Math.min(1, last / Math.max(tails[4 * c], tails[4 * c + 1]));
           // Where the decay is fast the next coefficient is the error, and where it is slow many of them add up.
-          const error = last <= ROUNDING * scales[u] ? 0 : (last / scales[u]) * Math.max(0.15, 9 * decay * decay);
+          const factor = Math.max(0.15, 9 * decay * decay * (isLoose ? 1 + 3 * line.p * decay : 1));
+          const error = last <= ROUNDING * scales[u] ? 0 : (last / scales[u]) * factor;
           if (!(error <= errors[c])) [errors[c], decays[c]] = [error, decay];
         }
       });

@@ -3,6 +3,8 @@ import { type Cell, graded, halves, touchesAnchor } from "../../bases/mesh";
 import type { Line } from "../../bases/spline";
 import { product } from "../../bases/strip";
 import { OndeletteError } from "../../errors";
+import { nodesOf } from "../../language/expression";
+import { fieldsOf } from "../../model/faces";
 import { type Roughness, worstOf } from "./gauge";
 import type { Layout } from "./layout";
 
@@ -12,21 +14,38 @@ const HIGHEST_DEGREE = 16;
 /** What fits in the core's memory, with the vectors of Newton's method and of GMRES. */
 export const MOST_UNKNOWNS = 5e6;
 const MOST_POINTS_ON_AXIS = 6000;
+/** As a share of the interval: enough for a square root at a tolerance of 1e-10. */
+const NARROWEST = 1e-20;
+/** Each cell of a graded mesh is this share of the next. */
+const GRADING = 0.25;
 
-export function startingLines(
-  { space, faces, orders, time }: Layout,
-  cells: readonly (readonly Cell[])[],
-  tol: number,
-): Line[] {
+/** Whether an axis has fractional derivatives, which look back along it, and no integrals, which may look ahead. */
+function looksBack({ model, axisOfVariable }: Layout, axis: number): boolean {
+  const nodes = nodesOf(model.equations.map(({ residual }) => residual)).filter(({ hasUnknown }) => hasUnknown);
+  return (
+    nodes.some(
+      (node) =>
+        node.kind === "operator" &&
+        node.axis.index === axis &&
+        fieldsOf(node.body).some(({ orders }) => orders[axis] > 0),
+    ) && !nodes.some((node) => node.kind === "integral" && axisOfVariable.get(node.variable.index) === axis)
+  );
+}
+
+export function startingLines(layout: Layout, cells: readonly (readonly Cell[])[], tol: number): Line[] {
+  const { space, faces, orders, time } = layout;
   const p = (space.length === 1 ? 10 : 8) + (tol < 1e-7 && space.length < 3 ? 2 : tol > 1e-4 ? -2 : 0);
   // With Gauss points, a first-order condition that ties the two ends together would leave a sawtooth free.
   const isDirected = (axis: number): boolean =>
     faces.causal.includes(axis) || (faces.across[axis].length === 1 && faces.across[axis][0].side === undefined);
+  // Nor would they damp what a singular start sends along a fractional axis. But a point on a side repeats its corner's row.
+  const isDamped = (axis: number): boolean =>
+    looksBack(layout, axis) && (space.length === 1 || faces.across[axis].every(({ side }) => side === 0));
   return space.map((axis) => ({
     axis,
     cells: cells[axis],
     p: Math.max(p, ...orders.map((own) => own[axis] + 2)),
-    kind: time === undefined && isDirected(axis) ? "radau" : "gauss",
+    kind: (time === undefined && isDirected(axis)) || isDamped(axis) ? "radau" : "gauss",
     periodic: faces.periodic[axis],
   }));
 }
@@ -60,13 +79,24 @@ export function checkRoom(layout: Layout, lines: readonly Line[], layers = 1): v
   );
 }
 
+function lengthOf(cells: readonly Cell[]): number {
+  return cells.reduce((sum, { width }) => sum + width, 0);
+}
+
 function isDivisible({ offset, width }: Cell, length: number): boolean {
-  return width > 1e-13 * length && width > 1e-10 * Math.abs(offset);
+  return width > NARROWEST * length && width > 1e-10 * Math.abs(offset);
+}
+
+/** The error next to a singularity is about a tenth of a power of the cell's share, which tells how far to grade. */
+function levelsFor(share: number, error: number, target: number): number {
+  const power = share > 1e-3 ? 2.5 : Math.min(2.5, Math.max(0.25, Math.log(10 * error) / Math.log(share)));
+  const levels = Math.ceil(Math.log(target / error) / (power * Math.log(GRADING)));
+  return Math.min(levels, share > 1e-2 ? 2 : share > 1e-6 ? 4 : 8);
 }
 
 function refinedLine(line: Line, { errors, decays }: Roughness, threshold: number, target: number): Line {
   const { cells, p } = line;
-  const length = cells.reduce((sum, { width }) => sum + width, 0);
+  const length = lengthOf(cells);
   const rough = cells.map((cell, c) => errors[c] > threshold && isDivisible(cell, length));
   const count = rough.filter(Boolean).length;
   if (count === 0) return line;
@@ -84,14 +114,23 @@ function refinedLine(line: Line, { errors, decays }: Roughness, threshold: numbe
       decays[c] > SLOW_DECAY &&
       cell.width < length / 3 &&
       errors[c] > (cell.width < length / 1000 ? 2 : 10) * inward;
-    const levels = Math.ceil(Math.log(errors[c] / target) / Math.log(30));
-    return isSingular ? graded(cell, Math.min(levels, cell.width < length / 100 ? 4 : 2), 0.25) : halves(cell);
+    return isSingular ? graded(cell, levelsFor(cell.width / length, errors[c], target), GRADING) : halves(cell);
   });
   return { ...line, cells: parts };
 }
 
-/** Lines that need no change stay the same objects. Errors far below the worst may be its echo, and wait. */
+/**
+ * Lines that need no change stay the same objects. Errors far below the worst may be its echo, and wait. A singular side
+ * echoes loudly along the other axes, at its corners.
+ */
 export function refined(lines: readonly Line[], roughness: readonly Roughness[], target: number, echo = 1e-3): Line[] {
-  const threshold = Math.max(target, echo * worstOf(roughness));
-  return lines.map((line, a) => refinedLine(line, roughness[a], threshold, target));
+  const worst = worstOf(roughness);
+  const singular = lines.findIndex(({ cells }, a) => {
+    const c = roughness[a].errors.indexOf(worst);
+    return c >= 0 && roughness[a].decays[c] > SLOW_DECAY && cells[c].width < 1e-4 * lengthOf(cells);
+  });
+  return lines.map((line, a) => {
+    const share = singular < 0 || a === singular ? echo : 0.3;
+    return refinedLine(line, roughness[a], Math.max(target, share * worst), target);
+  });
 }

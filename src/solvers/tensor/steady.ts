@@ -3,6 +3,7 @@ import { fitted, moved, type Sheet } from "../../bases/sheet";
 import { type Line, nodesOn } from "../../bases/spline";
 import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
+import { watch } from "../krylov";
 import { Newton, type NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, type Task } from "../outcome";
 import { cellCount, expansionOf, type GridProblem, type Trial } from "./adapt";
@@ -82,9 +83,9 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
       this.newtonSteps += newton.steps;
       const { response, cancellation } =
         verdict === "converged" || (layout.linear && verdict === "diverged")
-          ? this.probe(system)
+          ? await watch(this.probe(system), monitor, "checking that the solution is unique")
           : { response: 0, cancellation: 0 };
-      if (layout.linear ? verdict === "singular" || cancellation > SINGULAR : false) throw notUnique();
+      if (layout.linear && (verdict === "singular" || cancellation > SINGULAR)) throw notUnique();
       if (verdict !== "converged")
         throw new Stuck(
           layout.linear && verdict === "diverged"
@@ -159,11 +160,12 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
     return x;
   }
 
-  /** Solves the linearised problem for a smooth source with no symmetry. */
-  private probe(system: GridSystem): { response: number; cancellation: number } {
+  /** Solves the linearised problem for a smooth source with no symmetry, in one equation at a time so that units do not matter. */
+  private *probe(system: GridSystem): Generator<void, { response: number; cancellation: number }> {
     const { network } = system;
     const { core, lines, rows, splines, layout } = network;
-    if (layout.faces.causal.length === lines.length) return { response: 0, cancellation: 0 };
+    let worst = { response: 0, cancellation: 0 };
+    if (layout.faces.causal.length === lines.length) return worst;
     const [source, terms] = [core.vector(network.size), core.scratch(network.size)];
     const profiles = lines.map((line, a) => {
       const { start, end } = layout.model.axes[line.axis];
@@ -176,27 +178,15 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
         wider[i] = all[Math.floor(i / profile.length)] * profile[i % profile.length];
       return wider;
     });
-    // The source of each equation is of the size of its terms, so that the equations' units do not matter.
-    system.termSizes(terms, "value");
-    const units = splines.map(
-      (_, e) => core.kernels.norm(rows[e].size, terms.at(rows[e].start), 1) / Math.sqrt(rows[e].size),
-    );
-    const scales = units.map((unit) =>
-      splines.length > 1 && Math.min(...units) > 1e-8 * Math.max(...units) ? unit / Math.max(...units) : 1,
-    );
-    scales.forEach((scale, e) => {
-      source.data.set(
-        values.map((value) => scale * value),
-        rows[e].start,
-      );
-    });
-    system.solveAlone(source, 1e-3);
-    network.differentiate(source, terms);
-    system.termSizes(terms, "change");
-    const cancellation = Math.max(
-      ...scales.map((scale, e) => median(terms.data.subarray(rows[e].start, rows[e].start + rows[e].size)) / scale),
-    );
-    return { response: largest(source.data), cancellation };
+    for (const { start, size } of rows.slice(0, splines.length)) {
+      source.data.fill(0).set(values, start);
+      yield* system.solveApart(source, 1e-3);
+      network.differentiate(source, terms);
+      system.termSizes(terms, "change");
+      const cancellation = median(terms.data.subarray(start, start + size));
+      if (cancellation > worst.cancellation) worst = { response: largest(source.data), cancellation };
+    }
+    return worst;
   }
 }
 

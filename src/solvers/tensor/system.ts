@@ -62,6 +62,10 @@ export class GridSystem implements NonlinearSystem {
   }
 
   solve(rhs: Vector): void {
+    finish(this.solveInSteps(rhs));
+  }
+
+  *solveInSteps(rhs: Vector): Generator<void, void> {
     const { core } = this.network;
     const { inverse } = this;
     if (inverse.exact) {
@@ -72,10 +76,10 @@ export class GridSystem implements NonlinearSystem {
     const original = core.scratch(this.size);
     core.kernels.setScaled(this.size, 1, rhs.address, original.address);
     let keep = false;
-    while (!this.iterate(rhs)) {
+    while (!(yield* this.iterate(rhs))) {
       // A new method takes memory that must outlast this call.
       keep = true;
-      const revived = finish(this.isFresh ? inverse.escalate() : inverse.factor());
+      const revived = yield* this.isFresh ? inverse.escalate() : inverse.factor();
       this.isFresh = true;
       // A correction that is not to be trusted must not pass for a small one.
       if (!revived) {
@@ -88,11 +92,11 @@ export class GridSystem implements NonlinearSystem {
   }
 
   /** Solves for a right-hand side that has nothing to do with the current unknowns, to a relative accuracy. */
-  solveAlone(rhs: Vector, accuracy: number): void {
+  *solveApart(rhs: Vector, accuracy: number): Generator<void, void> {
     const kept = { accuracy: this.accuracy, floors: this.floors.slice() };
     for (const magnitudes of [this.sizes, this.hints, this.floors]) magnitudes.fill(0);
     this.accuracy = accuracy;
-    this.solve(rhs);
+    yield* this.solveInSteps(rhs);
     this.accuracy = kept.accuracy;
     this.floors.set(kept.floors);
   }
@@ -136,7 +140,7 @@ export class GridSystem implements NonlinearSystem {
     });
   }
 
-  private iterate(rhs: Vector): boolean {
+  private *iterate(rhs: Vector): Generator<void, boolean> {
     const { network, inverse, size, parts } = this;
     const { core } = network;
     const { kernels } = core;
@@ -155,25 +159,25 @@ export class GridSystem implements NonlinearSystem {
       parts.forEach(({ start, size: count }, i) => {
         kernels.setScaled(count, scales[i] ** power, x.at(start), y.at(start));
       });
-    return core.scoped(() => {
-      const [b, work] = [core.scratch(size), core.scratch(size)];
-      rescale(rhs, rhs, -1);
-      kernels.setScaled(size, 1, rhs.address, b.address);
-      const apply = (x: Vector, out: Vector): void => {
-        rescale(x, work, 1);
-        network.differentiate(work, out);
-        inverse.solve(out);
-        rescale(out, out, -1);
-      };
-      const least = this.linear ? 1e-9 : Math.min(1e-3, Math.max(1e-7, 0.01 * relative));
-      const tolerance = Math.min(0.01, Math.max(least, (0.3 * this.accuracy) / relative));
-      const patient = inverse.isLastResort || (network.layout.space.length > 2 && this.isFresh);
-      const iterations = patient ? 400 : this.isFresh ? 60 : 12;
-      const restart = Math.max(8, Math.min(patient ? 100 : 30, Math.floor(KRYLOV_ROOM / size)));
-      const result = finish(gmres(core, b, rhs, { apply, tolerance, iterations, restart }));
-      rescale(rhs, rhs, 1);
-      if (result.iterations > 4) this.stale = true;
-      return result.converged || result.residual < 1e-4;
-    });
+    const mark = core.mark();
+    const [b, work] = [core.scratch(size), core.scratch(size)];
+    rescale(rhs, rhs, -1);
+    kernels.setScaled(size, 1, rhs.address, b.address);
+    const apply = (x: Vector, out: Vector): void => {
+      rescale(x, work, 1);
+      network.differentiate(work, out);
+      inverse.solve(out);
+      rescale(out, out, -1);
+    };
+    const least = this.linear ? 1e-9 : Math.min(1e-3, Math.max(1e-7, 0.01 * relative));
+    const tolerance = Math.min(0.01, Math.max(least, (0.3 * this.accuracy) / relative));
+    const patient = inverse.isLastResort || (network.layout.space.length > 2 && this.isFresh);
+    const iterations = patient ? 400 : this.isFresh ? 60 : 12;
+    const restart = Math.max(8, Math.min(patient ? 100 : 30, Math.floor(KRYLOV_ROOM / size)));
+    const result = yield* gmres(core, b, rhs, { apply, tolerance, iterations, restart });
+    rescale(rhs, rhs, 1);
+    if (result.iterations > 4) this.stale = true;
+    core.release(mark);
+    return result.converged || result.residual < 1e-4;
   }
 }
