@@ -1,4 +1,5 @@
 import { distance, type Positions } from "../../bases/mesh";
+import { affineForm } from "../../language/affine";
 import { childrenOf, dependsOn, type Expr, type Integral, leavesOf, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { rewriter, valueAt } from "../../language/rewrite";
@@ -8,6 +9,7 @@ import { type Cut, type Nodes, partition } from "./panels";
 import { Place } from "./place";
 import { type Coordinate, coordinateAt, gather, type Points } from "./points";
 import { type Compiler, type Context, type Leaf, Program, type Sink } from "./program";
+import { phasesOf } from "./pulses";
 import { adaptiveNodes, checkPanels } from "./quadrature";
 
 interface Rule {
@@ -96,7 +98,9 @@ export class IntegralLeaf implements Leaf {
       (leaf) => !leaf.hasUnknown || (leaf.kind === "field" && leaf.at[0] === node.variable),
     );
     this.body = new Program(compiler, [node.body], node.variable);
-    this.guide = new Program(compiler, [guide, termSizes(graph)(guide)], node.variable);
+    // The zero of an affine phase is a cut already.
+    const phases = phasesOf([guide]).filter((phase) => dependsOn(phase, node.variable) && !affineForm(phase));
+    this.guide = new Program(compiler, [guide, termSizes(graph)(guide), ...phases], node.variable);
   }
 
   prepare(context: Context, points: Points): void {

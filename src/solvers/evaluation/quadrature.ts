@@ -16,8 +16,9 @@ import {
   split,
   straight,
 } from "./panels";
+import { hiddenPulse } from "./pulses";
 
-/** The integrand at the nodes, and its size before cancellation, which sets its rounding error. */
+/** The integrand at the nodes; its size before cancellation, which sets its rounding error; then its phases. */
 export type Integrand = (nodes: Nodes) => readonly Float64Array[];
 
 export interface Sizes {
@@ -29,7 +30,10 @@ export interface Sizes {
 
 const TOLERANCE = 2e-15;
 const DEEPEST = 52;
+const DEEPEST_PULSE = 33;
 const NEAREST = 1e-280;
+/** Below this an integrand has lost its digits, and with them its shape. */
+const UNDERFLOW = 1e-305;
 /** About a gigabyte, with their coordinates. */
 const MOST_NODES = 2 ** 24;
 
@@ -168,7 +172,7 @@ export function adaptiveNodes(
   while (pending.length > 0) {
     checkPanels(pending.length + judge.accepted.length, sizes);
     const nodes = nodesOf(pending, rule, true);
-    const [values, magnitudes] = integrand(nodes);
+    const [values, magnitudes, ...phases] = integrand(nodes);
     const masses = new Float64Array(cuts.length);
     for (let first = 0; first < values.length; first += count + PROBES) {
       for (let k = first; k < first + count; k++) masses[nodes.owner[k]] += Math.abs(values[k]) * nodes.weight[k];
@@ -176,8 +180,13 @@ export function adaptiveNodes(
     for (let i = 0; i < totals.length; i++) if (masses[i] > totals[i]) totals[i] = masses[i];
     judge.refined = [];
     pending.forEach((panel, index) => {
-      const noise = judge.read(panel, index * (count + PROBES), nodes.weight, values, magnitudes);
-      judge.decide(panel, TOLERANCE * totals[panel.owner] + noise);
+      const first = index * (count + PROBES);
+      if (panel.depth < DEEPEST_PULSE && phases.some((phase) => hiddenPulse(phase, first, first + count) >= 0)) {
+        judge.refined.push(...split(panel, [false, false], [false, false]));
+        return;
+      }
+      const noise = judge.read(panel, first, nodes.weight, values, magnitudes);
+      judge.decide(panel, TOLERANCE * totals[panel.owner] + noise + UNDERFLOW);
     });
     pending = judge.refined;
   }

@@ -7,6 +7,7 @@ import { termSizes } from "../../language/terms";
 import type { Chain } from "../../model/chain/chain";
 import type { Evaluator } from "../evaluation/evaluator";
 import type { Leaf, Program } from "../evaluation/program";
+import { phasesOf } from "../evaluation/pulses";
 
 /** A partial derivative that is not identically zero, and the row of the tape's output that holds it. */
 export interface Term {
@@ -18,7 +19,8 @@ export interface Term {
 
 /**
  * The tape's inputs are the stages, the scalars that are used, the data, and the remote leaves (unknowns elsewhere,
- * integrals). Its outputs are the residuals, their sizes before cancellation, the partials, and the extras.
+ * integrals). Its outputs are the residuals, their sizes before cancellation, the partials, the extras, and the phases of any
+ * pulses that the unknowns may run into.
  * Stages and scalars beyond the chain's own are constants that a solver supplies.
  */
 export class Equations {
@@ -31,6 +33,7 @@ export class Equations {
   readonly scalarTerms: Term[] = [];
   readonly remoteTerms: Term[] = [];
   readonly firstExtra: number;
+  readonly firstPhase: number;
   readonly dataRows: number;
   /** What depends on the point alone, and so is computed once for all iterations. */
   readonly data: Program | undefined;
@@ -61,7 +64,8 @@ export class Equations {
       if (index < chain.scalarCount) differentiate(graph.scalar(index), index, this.scalarTerms);
     for (const [k, leaf] of this.remoteNodes.entries()) differentiate(leaf, k, this.remoteTerms);
     this.firstExtra = outputs.length;
-    outputs.push(...extras);
+    this.firstPhase = outputs.push(...extras);
+    outputs.push(...phasesOf(residuals).filter(({ hasUnknown }) => hasUnknown));
 
     const data = nodesOf(outputs, opened).filter((node) => !node.hasUnknown && node.kind !== "literal");
     this.dataRows = data.length;

@@ -6,15 +6,17 @@ import { type Cell, firstAbove, halves, meshBetween } from "../../bases/mesh";
 import { affineForm } from "../../language/affine";
 import { type Call, type Expr, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
-import { rewriter } from "../../language/rewrite";
+import { rewriter, valueAt } from "../../language/rewrite";
 import type { Axis } from "../../model/model";
+import { hiddenPulse, SATURATING } from "../evaluation/pulses";
 import { affineRoot, evenPoints, landmarksOf, type Sampler, SCAN } from "./roots";
 
-const SATURATING = new Set(["exp", "tanh", "cosh", "sinh", "erf", "erfc", "atan"]);
 const GLANCE = 64;
 /** A cell may be this many times as wide as the steepest change within it: a node then falls on every such change. */
 const TAME = 10;
 const NEGLIGIBLE = 1e-11;
+/** Pulses whose centres are searched for. More than these are too dense for the scan to tell apart. */
+const MOST_PULSES = 1000;
 
 interface Suspect {
   readonly node: Expr;
@@ -26,7 +28,9 @@ function suspectOf(graph: Graph, node: Call, axis: Axis): Suspect | undefined {
   const [a, b] = node.args;
   const logarithm = (operand: Expr): Expr => graph.call("log", graph.call("abs", operand));
   if (node.name === "cosh" || node.name === "sinh") return { node: graph.call("tanh", a), phase: a };
-  if (SATURATING.has(node.name)) return { node, phase: a };
+  if (SATURATING.has(node.name) || node.name === "atan") return { node, phase: a };
+  if (node.name === "atan2") return { node, phase: graph.div(b, a) };
+  if (node.name === "ml") return { node, phase: node.args[2] };
   if (node.name === "div" && b.free.length > 0 && !affineForm(b))
     return { node: graph.div(graph.one, b), phase: logarithm(b) };
   if (node.name !== "pow") return undefined;
@@ -40,9 +44,15 @@ function suspectsOf(graph: Graph, roots: readonly Expr[], axis: Axis): Suspect[]
   const withoutUnknowns = rewriter(graph, (node) =>
     !node.hasUnknown ? node : node.kind === "call" ? undefined : graph.one,
   );
-  return nodesOf(roots).flatMap((part) => {
+  // A feature of an integrand becomes one of the integral where a moving limit sweeps over it.
+  const swept = nodesOf(roots).flatMap((node) =>
+    node.kind === "integral"
+      ? [node.from, node.to].flatMap((at) => (at.free.length > 0 ? valueAt(graph, node.body, node.variable, at) : []))
+      : [],
+  );
+  return nodesOf([...roots, ...swept]).flatMap((part) => {
     if (part.kind !== "call" || part.free.length !== 1 || part.free[0] !== axis.variable.index) return [];
-    if (!SATURATING.has(part.name) && part.name !== "div" && part.name !== "pow") return [];
+    if (!SATURATING.has(part.name) && !["atan", "atan2", "ml", "div", "pow"].includes(part.name)) return [];
     const node = withoutUnknowns(part);
     return (node.kind === "call" && suspectOf(graph, node, axis)) || [];
   });
@@ -61,6 +71,21 @@ function scanPoints({ start, end }: Axis, landmarks: readonly number[]): Float64
   points.set(even);
   points.set(inside, even.length);
   return points.sort();
+}
+
+/** The places at which a phase dives to zero between the points, each found by scanning ever closer. */
+function centresOf(sample: Sampler, points: Float64Array): number[] {
+  const centres: number[] = [];
+  const search = (at: Float64Array, depth: number): void => {
+    const [phase] = sample(at);
+    let i = hiddenPulse(phase, 0, at.length);
+    if (i < 0 && depth > 0) centres.push(at[at.length >> 1]);
+    for (; i >= 0 && centres.length < MOST_PULSES; i = depth > 0 ? -1 : hiddenPulse(phase, 0, at.length, i + 1)) {
+      if (depth < 12) search(evenPoints(at[Math.max(0, i - 1)], at[Math.min(at.length - 1, i + 1)], 16), depth + 1);
+    }
+  };
+  search(points, 0);
+  return centres;
 }
 
 function hidesChange(
@@ -100,11 +125,15 @@ export function featureMesh(
   const phases = samplerOf(suspects.map(({ phase }) => phase))(glance);
   const isFast = (phase: Float64Array): boolean =>
     phase.some((value, i) => i > 0 && Math.abs(value - phase[i - 1]) > 0.5);
-  const fast = [...new Set(suspects.filter((_, k) => isFast(phases[k])).map(({ node }) => node))];
+  const fast = suspects.filter((_, k) => isFast(phases[k]));
   if (fast.length === 0) return mesh;
 
-  const points = scanPoints(axis, [...landmarks, ...breaks.slice(0, 64), axis.end]);
-  const series = samplerOf(fast)(points).flatMap((values) => {
+  const marks = [...landmarks, ...breaks.slice(0, 64), axis.end];
+  let points = scanPoints(axis, marks);
+  const curved = new Set(fast.map(({ phase }) => phase).filter((phase) => !affineForm(phase)));
+  const centres = [...curved].flatMap((phase) => centresOf(samplerOf([phase]), points));
+  if (centres.length > 0) points = scanPoints(axis, [...marks, ...centres]);
+  const series = samplerOf([...new Set(fast.map(({ node }) => node))])(points).flatMap((values) => {
     let [largest, at] = [0, 0];
     for (let i = 0; i < values.length; i++) {
       if (Math.abs(values[i]) > largest && Number.isFinite(values[i])) [largest, at] = [Math.abs(values[i]), i];

@@ -13,6 +13,8 @@ export interface Iterate extends Piecewise {
   readonly noise: Float64Array;
   /** The relative error left next to singularities, where two solves may err alike. */
   readonly singularError?: number;
+  /** The cells that may hide a pulse, however smooth their series. */
+  readonly blind?: readonly number[];
 }
 
 /** Unevenly spread, so that they fall on no symmetry of a cell, and close to the edges, where errors peak. */

@@ -2,6 +2,7 @@ import type { Core, Integers, Vector } from "../../core/core";
 import { Tape } from "../../core/tape";
 import { type Points, sliceOf } from "../evaluation/points";
 import type { Context, Sink } from "../evaluation/program";
+import { hiddenPulse } from "../evaluation/pulses";
 import type { Equations } from "./equations";
 
 /** Points whose integrals are taken together: their quadrature stays in the cache, and a solve can pause in between. */
@@ -89,6 +90,14 @@ export class Sampled {
   pullScalars(firstRow: number, sink: Sink): void {
     for (const { equation, of, row } of this.equations.scalarTerms)
       sink.scalar(of, this.output(row), consecutive(firstRow + equation * this.count, this.count));
+  }
+
+  /** Whether, as last run, a function of the unknowns may have a pulse between the points `first` up to `end`. */
+  hidesPulse(first: number, end: number): boolean {
+    const { count, equations } = this;
+    for (let row = equations.firstPhase; row < equations.code.outputs; row++)
+      if (hiddenPulse(this.outputs.data, row * count + first, row * count + end) >= 0) return true;
+    return false;
   }
 
   /** The first residual that is not finite, and whether the data are to blame. */

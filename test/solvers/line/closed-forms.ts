@@ -27,6 +27,40 @@ export const NARROW_FEATURES = {
     [0, 1],
     "x + sqrt(pi)/4*(1 + erf(2e3*(x - 0.41)))",
   ),
+  "a pulse centred on the zero of a curved term": known(
+    "y' = 2e5*x*exp(-1e10*(x^2 - 0.3)^2)",
+    "y(0) = 1",
+    [0, 1],
+    "1 + sqrt(pi)/2*(1 + erf(1e5*(x^2 - 0.3)))",
+  ),
+  "a train of such pulses": known(
+    "y' = 1e4*cos(x)*exp(-1e8*sin(x)^2)",
+    "y(1) = sqrt(pi)/2",
+    [1, 20],
+    "sqrt(pi)/2*erf(1e4*sin(x))",
+  ),
+  "a pulse that an unknown runs into": known("y' = 1e4*exp(-1e8*(z - 0.37)^2); z' = 1", "y(0) = 1; z(0) = 0", [0, 1], {
+    y: "1 + sqrt(pi)/2*(1 + erf(1e4*(x - 0.37)))",
+    z: "x",
+  }),
+  "the same in a boundary problem": known(
+    "y' = 1e4*exp(-1e8*(z - 0.37)^2); z'' = 0",
+    "y(0) = 1; z(0) = 0; z(1) = 1",
+    [0, 1],
+    { y: "1 + sqrt(pi)/2*(1 + erf(1e4*(x - 0.37)))", z: "x" },
+  ),
+  "a pulse that a window of integration passes over": known(
+    "y = 1 + int(1e4*exp(-1e8*(s - 0.3)^2), s, x - 0.01, x)",
+    "",
+    [0, 1],
+    "1 + sqrt(pi)/2*(erf(1e4*(x - 0.3)) - erf(1e4*(x - 0.31)))",
+  ),
+  "a pulse with a curved centre under an integral": known(
+    "y' = int(2e4*s*exp(-1e8*(s^2 - 0.3)^2), s, 0, 1)",
+    "y(0) = 0",
+    [0, 1],
+    "sqrt(pi)*x",
+  ),
   "a faint source on a smooth one": known(
     "y'' = 2 + 0.01*exp(-((x - 0.37)/1e-3)^2)",
     "y(0) = 0; y(1) = F(1)",
@@ -64,6 +98,13 @@ export const NARROW_FEATURES = {
 };
 
 export const ORDINARY = {
+  "a fall to 1e-54 and a recovery": known("y' = 10*(x - 5)*y", "y(0) = 1", [0, 10], "exp(5*(x - 5)^2 - 125)"),
+  "an oscillation that dies out and comes back": known(
+    "y' = -50*sin(x)*y + 200*z; z' = -50*sin(x)*z - 200*y",
+    "y(0) = 1; z(0) = 0",
+    [0, 7],
+    { y: "exp(50*(cos(x) - 1))*cos(200*x)", z: "-exp(50*(cos(x) - 1))*sin(200*x)" },
+  ),
   "data with a pole that can be integrated": known(
     "y' = abs(x - 0.5)^(-0.5)",
     "y(0) = 0",
@@ -183,6 +224,7 @@ export const ORDINARY = {
 const relaxation = (order, rate = 1, start = 0) => `ml(${order}, 1, -${rate}*(x - ${start})^${order})`;
 
 export const FRACTIONAL = {
+  "an order of a thousandth": known("D(y, x, 0.001) = -y", "y(0) = 1", [0, 1], "ml(0.001, 1, -x^0.001)"),
   "one derivative of another": known("D(D(y, x, 0.5), x, 0.5) = 1", "y(0) = 0; D(y, x, 0.5)(0) = 0", [0, 1], "x"),
   "order 0.1": known("D(y, x, 0.1) = -y", "y(0) = 1", [0, 1], relaxation(0.1)),
   "order 0.01": known("D(y, x, 0.01) = -y", "y(0) = 1", [0, 1], relaxation(0.01)),

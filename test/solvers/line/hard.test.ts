@@ -43,6 +43,11 @@ describe("a problem with no good answer throws, and names the cause", () => {
   });
 });
 
+test("a start that is not Lipschitz is remarked on, and one that merely has a root is not", async () => {
+  expect((await solve(posed("y' = sqrt(y)", "y(0) = 0", [0, 1]))).notes).toEqual([expect.stringMatching(/Lipschitz/)]);
+  expect((await solve(posed("y' = 1 - sqrt(y)", "y(0) = 0", [0, 1]))).notes).toEqual([]);
+});
+
 describe("options", () => {
   const decay = posed("y' = -y", "y(0) = 1", [0, 1]);
 
@@ -55,6 +60,15 @@ describe("options", () => {
     });
     expect(reports.length).toBeGreaterThan(0);
     expect((await solve(decay)).evaluate("y(1)")).toBeCloseTo(Math.exp(-1), 9);
+  });
+
+  test("an error in onProgress stops the solve, and is kept as the cause", async () => {
+    const cause = new Error("no screen");
+    const onProgress = () => {
+      throw cause;
+    };
+    const long = posed("y'' + y = 0", "y(0) = 0; y'(0) = 1", [0, 1e6]);
+    await expect(solve(long, { onProgress })).rejects.toMatchObject({ code: "aborted", cause });
   });
 
   test("solves that take turns do not disturb each other", async () => {

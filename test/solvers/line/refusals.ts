@@ -8,6 +8,11 @@ const blowsUp = (place, ...texts) =>
   refused(posed(...texts), "no-convergence", new RegExp(`blows up near x = ${place}`));
 
 export const REFUSALS = {
+  "a solution that comes within 1e-22 of a constant and leaves it again": refused(
+    posed("y' = 50*cos(x)*y*(1 - y)", "y(0) = 0.5", [0, 5]),
+    "no-convergence",
+    /amplifies rounding|blows up/,
+  ),
   "a free power at a singular start": singular("x*y' = 0.5*y + x", "y(0) = 0", [0, 1]),
   "a free cube at a singular start": singular("y'' - 2/x*y' = 0", "y(0) = 1; y'(0) = 0", [0, 1]),
   "Bratu's problem past its fold": refused(

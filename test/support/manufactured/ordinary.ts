@@ -1,6 +1,6 @@
 // Ordinary differential equations. Boundary problems are unique by a maximum principle or by coercivity.
 import type { Field } from "./line";
-import { exponential, front, literal, power, pulse, wave } from "./shapes";
+import { exponential, front, literal, power, pulse, type Shape, sum, wave } from "./shapes";
 import { coefficient, eitherKind, elliptic, endCondition, type LineClass, monotone, reaction, waves } from "./terms";
 
 export const ORDINARY: Record<string, LineClass> = {
@@ -144,6 +144,39 @@ export const ORDINARY: Record<string, LineClass> = {
     line.marks.push(centre);
     // A second derivative's rounding is integrated twice, over the whole interval.
     line.steepness = width ** -order;
+  },
+
+  // No formula in x gives the pulse away: it is written in a second unknown, or in a curved function of z.
+  "hidden-pulse"(line, random) {
+    const [centre, width] = [random.between(0.05, 0.95), random.magnitude(1e-5, 1e-2)];
+    const [bump, smooth] = [pulse(random.signed(0.3, 1), centre, width), sum(...waves(random, 5))];
+    const clock = random.pick(0, 1, 2);
+    line.unknown(smooth, bump);
+    if (clock > 0) line.unknown(power(1, 1));
+    line.equation((u, v) => `${u.d(1)} - ${bump.text(v?.value ?? "sinh(asinh(z))", 1)}`, smooth.text("z", 1));
+    line.fix(1);
+    if (clock > 0) line.equation((_, v) => v.d(clock));
+    for (let z = 0; z < clock; z++) line.fix(1, z, 1);
+    line.marks.push(centre);
+    line.steepness = 10 / width;
+  },
+
+  // The solution falls by up to 1e-200 and recovers, turning all the while if it has two components.
+  trough(line, random) {
+    const [depth, turning] = [random.magnitude(5, 450), random.pick(0, random.magnitude(5, 500))];
+    const component = (phase: number): Shape => ({
+      value: (z) => Math.exp(-4 * depth * z * (1 - z)) * Math.cos(turning * z + phase),
+      text: (z) => `exp(${-4 * depth}*${z}*(1 - ${z}))*cos(${turning}*${z} + ${phase})`,
+    });
+    const own = (u: Field): string => `${u.d(1)} + ${4 * depth}*(1 - 2*z)*${u.value}`;
+    line.unknown(component(0.7));
+    line.fix(1);
+    line.steepness = 10 * (depth + turning);
+    if (turning === 0) return line.equation(own, "0");
+    line.unknown(component(0.7 + Math.PI / 2));
+    line.equation((u, v) => `${own(u)} - ${turning}*${v.value}`, "0");
+    line.equation((u, v) => `${own(v)} + ${turning}*${u.value}`, "0");
+    line.fix(1, 0, 1);
   },
 
   constants(line, random) {

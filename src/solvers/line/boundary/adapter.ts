@@ -146,7 +146,7 @@ export class Adapter {
       if (verdict === "not-finite") this.blameProblem(system);
       if (verdict !== "converged" && variant === this.own) this.closest ??= system.iterateOf(x);
       if (verdict !== "converged") return { cause: verdict };
-      const iterate = system.iterateOf(x);
+      const iterate = { ...system.iterateOf(x), blind: system.blindCells() };
       this.hint = iterate.magnitudes;
       this.sizes ??= plan.chain.starts.map(({ derivatives }) => iterate.magnitudes[derivatives[0].which] || 1);
       const [indication, rough] = [this.indicator.measure(iterate, target), variant !== this.own];

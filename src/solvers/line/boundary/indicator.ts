@@ -60,6 +60,11 @@ export class Indicator {
         }
       }
     });
+    for (const c of iterate.blind ?? []) {
+      // As large an error as the solution itself, which no rough solve accepts either.
+      errors[c] = Math.max(errors[c], 1 / target);
+      worst = Math.max(worst, errors[c]);
+    }
     return { errors, decays, worst };
   }
 

@@ -6,6 +6,7 @@ import type { Vector } from "../../../core/core";
 import { isLiteral } from "../../../language/expression";
 import { hasMemory } from "../../../model/chain/chain";
 import { nowhere } from "../../evaluation/points";
+import { NARROWEST_PULSE } from "../../evaluation/pulses";
 import { finish } from "../../krylov";
 import type { NonlinearSystem } from "../../newton";
 import type { Equations } from "../equations";
@@ -174,6 +175,14 @@ export class BoundarySystem implements NonlinearSystem, Reader {
     });
     const scalars = [...x.data.subarray(grid.firstScalar)];
     return { cells: grid.cells, terms: grid.p + 1, coefficients, scalars, magnitudes, noise: this.rounding };
+  }
+
+  /** The cells that, at the last residual, may hide a pulse. */
+  blindCells(): number[] {
+    const { cells, p, plan } = this.grid;
+    const hides = (c: number): boolean =>
+      cells[c].width > NARROWEST_PULSE * plan.gauge.span && this.equations.hidesPulse(c * p, (c + 1) * p);
+    return [...cells.keys()].filter(hides);
   }
 
   /**

@@ -165,6 +165,11 @@ export class CellSystem implements NonlinearSystem {
     return this.core.kernels.maxAbs(this.p, this.values[stage].address);
   }
 
+  /** How far a stage strays from its mean, after `expand`. */
+  variation(stage: number): number {
+    return this.core.kernels.maxAbs(this.p, this.series.at(stage * (this.p + 1) + 1));
+  }
+
   /** Keeps the cell, as `integrate` and `expand` last left it. */
   keep(): void {
     const { stages, p } = this;

@@ -14,7 +14,7 @@ import type { StartValues } from "../start";
 import { CellSystem } from "./cell-system";
 import { Cursor } from "./cursor";
 import { Events, type Watchlist } from "./events";
-import { GrowthCheck } from "./growth";
+import { Lookout } from "./lookout";
 import { stallError } from "./stall";
 import { StepSize } from "./step-size";
 
@@ -40,6 +40,8 @@ export interface Course {
   readonly breaks: readonly number[];
   /** Undefined if the data have no narrow feature. */
   readonly features: readonly Cell[] | undefined;
+  /** Measures errors against the size of the solution where it stands, and not its largest so far. */
+  readonly relative: boolean;
 }
 
 export class March {
@@ -48,7 +50,7 @@ export class March {
   private readonly x: Vector;
   private readonly stepSize: StepSize;
   private readonly events: Events | undefined;
-  private readonly growth: GrowthCheck;
+  private readonly lookout: Lookout;
   private readonly quick: NewtonSettings;
   private readonly patient: NewtonSettings;
   /** The largest magnitude of each stage over the cells kept, and the rounding summed over them. */
@@ -75,7 +77,7 @@ export class March {
     this.x = core.vector(this.system.size);
     this.stepSize = new StepSize(p);
     this.events = watchlist.nodes.length > 0 ? new Events(watchlist, this.system.sampled, breaks) : undefined;
-    this.growth = new GrowthCheck(core, plan.chain.stages, this.system.sampled);
+    this.lookout = new Lookout(plan, this.system, start, ceilings !== undefined);
     this.system.tolerance = Math.max(1e-4 * Math.min(target, 1e-7), 5e-16);
     this.quick = {
       tolerance: this.system.tolerance,
@@ -151,7 +153,7 @@ export class March {
 
   /** Keeps the cell if it is good. Returns the width to try next. */
   private tryCell(cell: Cell, cursor: Cursor, atFloor: boolean): number {
-    const { system, stepSize, events } = this;
+    const { system, stepSize, events, lookout } = this;
     if (!this.solveCell(cell)) return stepSize.afterRejecting(cell.width, Number.POSITIVE_INFINITY, this.fresh);
     const crossing = events?.firstCrossing();
     system.integrate(this.x);
@@ -168,9 +170,9 @@ export class March {
     if (!(error <= 1 || beyondDoubles))
       return stepSize.afterRejecting(cell.width, error, this.fresh || crossing !== undefined);
     const { span } = this.course.plan.gauge;
-    if (!(this.fresh && cell.width < 1e-6 * span) && this.growth.outruns(cell.width)) {
+    const atSingularity = this.fresh && cell.width < 1e-6 * span;
+    if (lookout.seesPulse(cell) || (!atSingularity && lookout.seesGrowth(cell, this.scales)))
       return stepSize.afterRejecting(cell.width, Number.POSITIVE_INFINITY, false);
-    }
     if (system.track.overreach > 1e-6 * cell.width + 10 * this.target * span) {
       throw new OndeletteError(
         "ill-posed",
@@ -226,7 +228,7 @@ export class March {
   private errorOf(cell: Cell): number {
     const { system, scales, target } = this;
     const { gauge, chain, task } = this.course.plan;
-    const { seriesError, maxAbs } = task.core.kernels;
+    const { seriesError } = task.core.kernels;
     const terms = system.p + 1;
     for (let s = 0; s < scales.length; s++) scales[s] = Math.max(system.magnitudes[s], system.largest(s));
     gauge.toScales(scales, task.settings.atol / task.settings.tol);
@@ -242,10 +244,9 @@ export class March {
       // What a fractional integral gets wrong in one cell fades afterwards.
       const fading = gauge.isDerivative[s] ? (cell.width / gauge.span) ** Math.min(0.5, 1 - chain.stages[s].order) : 1;
       worst = Math.max(worst, (error * fading) / (target * scales[s] + noise / 8));
-      const variation = maxAbs(system.p, system.series.at(s * terms + 1));
       unresolved = Math.max(
         unresolved,
-        error / (VARIATION_RESOLVED * variation + noise + 10 * system.tolerance * scales[s]),
+        error / (VARIATION_RESOLVED * system.variation(s) + noise + 10 * system.tolerance * scales[s]),
       );
       // A solution that starts from zero has no size yet, except in the cells that were too wide to keep.
       const trust = error < 0.01 * scales[s] ? 1 : 0.01;
@@ -275,9 +276,10 @@ export class March {
     const { chain, gauge } = this.course.plan;
     for (let s = 0; s < reached.length; s++) {
       reached[s] = Math.max(reached[s], system.largest(s));
-      system.magnitudes[s] = Math.max(system.magnitudes[s], reached[s]);
+      system.magnitudes[s] = this.course.relative ? 0 : Math.max(system.magnitudes[s], reached[s]);
       rounding[s] += system.noise[s] * (chain.stages[s].parent < 0 ? cell.width / gauge.span : 1);
     }
     system.keep();
+    this.lookout.unsettle(cell);
   }
 }

@@ -1,5 +1,6 @@
 // Initial value problems: marches at rising accuracy until two of them agree.
 import { plainPositions } from "../../../bases/mesh";
+import type { Piecewise } from "../../../bases/piecewise";
 import { OndeletteError } from "../../../errors";
 import { isLinear } from "../../../language/terms";
 import { pointsAlong } from "../../evaluation/points";
@@ -18,6 +19,8 @@ import { type Course, March } from "./march";
 const MOST_BREAKS = 2000;
 /** Local errors cannot be driven below this. */
 const TIGHTEST = 2e-16;
+/** A fall and a rise by this factor make a trough. */
+const TROUGH = 1e-4;
 
 function initialValues(plan: Plan, equations: Equations): StartValues {
   const { stages, scalarCount, roots, axis, conditions, ties } = plan.chain;
@@ -72,15 +75,9 @@ function checkUniqueStart(plan: Plan, equations: Equations, start: StartValues):
   );
 }
 
-export async function solveByMarching(plan: Plan): Promise<Solved> {
+async function marchToAgreement(course: Course): Promise<Solved> {
+  const { plan } = course;
   const { core, settings } = plan.task;
-  const watchlist = watchlistOf(plan.chain);
-  const equations = new Equations(plan.chain, plan.evaluator, plan.residuals, watchlist.nodes);
-  const start = initialValues(plan, equations);
-  checkUniqueStart(plan, equations, start);
-  const { breaks, mesh } = plan.survey(MOST_BREAKS);
-  const features = mesh.length > 2 * (breaks.length - 1) ? mesh : undefined;
-  const course: Course = { plan, equations, watchlist, start, breaks, features };
   const march = (p: number, target: number, earlier?: Iterate): Promise<Iterate> =>
     core.scopedAsync(() => new March(course, p, Math.max(target, TIGHTEST), earlier?.magnitudes).run());
 
@@ -101,5 +98,38 @@ export async function solveByMarching(plan: Plan): Promise<Solved> {
     }
     target *= Math.min(0.1, ((pass === 0 ? 1 : 0.1) * settings.tol) / estimate || 0);
     coarse = fine;
+  }
+}
+
+/** Whether a function all but dies out and then recovers, as a population may. It then magnifies what was lost meanwhile. */
+function hasTrough({ coefficients, terms, cells }: Piecewise): boolean {
+  return coefficients.some((series) => {
+    let [peak, floor] = [0, Number.POSITIVE_INFINITY];
+    return cells.some((_, c) => {
+      const size = Math.abs(series[c * terms]) + Math.abs(series[c * terms + 1]);
+      peak = Math.max(peak, size);
+      if (size < TROUGH * peak) floor = Math.min(floor, size);
+      return floor < TROUGH * size;
+    });
+  });
+}
+
+export async function solveByMarching(plan: Plan): Promise<Solved> {
+  const watchlist = watchlistOf(plan.chain);
+  const equations = new Equations(plan.chain, plan.evaluator, plan.residuals, watchlist.nodes);
+  const start = initialValues(plan, equations);
+  checkUniqueStart(plan, equations, start);
+  const { breaks, mesh } = plan.survey(MOST_BREAKS);
+  const features = mesh.length > 2 * (breaks.length - 1) ? mesh : undefined;
+  const course: Course = { plan, equations, watchlist, start, breaks, features, relative: false };
+
+  try {
+    return await marchToAgreement(course);
+  } catch (failure) {
+    const attempt = failure instanceof GaveUp ? failure.attempt?.expansion : undefined;
+    if (attempt?.kind !== "line" || !hasTrough(attempt)) throw failure;
+    return marchToAgreement({ ...course, relative: true }).catch((error) => {
+      throw error instanceof OndeletteError && error.code !== "aborted" ? failure : error;
+    });
   }
 }
