@@ -4,9 +4,8 @@ import { cellBasis } from "../../bases/cell-basis";
 import { moved, type Sheet, sizeOf } from "../../bases/sheet";
 import type { Spline } from "../../bases/spline";
 import type { Core, Vector } from "../../core/core";
+import { PER_OCTAVE, SLOWEST } from "../line/memory";
 
-const PER_OCTAVE = 3;
-const SLOWEST = 2 ** -18;
 /** exp(-FORGOTTEN) is below rounding. */
 const FORGOTTEN = 36;
 

@@ -6,25 +6,12 @@ import type { Graph } from "../../language/graph";
 import { valueAt } from "../../language/rewrite";
 import { type Chain, hasMemory } from "../../model/chain/chain";
 import type { Axis } from "../../model/model";
-import { affineRoot, LevelFinder, landmarksOf, type Sampler } from "./roots";
+import { affineRoot, LevelFinder, landmarksOf, type Sampler, switchesOf } from "../roots";
 
 /** A kink is no longer followed once the solution has this many derivatives there. */
 const SMOOTH_ENOUGH = 9;
 /** Breaks closer than this, relative to their size, are one. */
 const SAME_BREAK = 16 * Number.EPSILON;
-
-/** Expressions that change sign where the given ones jump or have a kink. */
-export function switchesOf(graph: Graph, nodes: readonly Expr[]): Expr[] {
-  const switches = new Set<Expr>();
-  for (const node of nodes) {
-    if (node.kind !== "call") continue;
-    const [a, b] = node.args;
-    if (["less", "lessEqual", "min", "max"].includes(node.name)) switches.add(graph.sub(a, b));
-    else if (node.name === "abs" || node.name === "sign" || node.name === "atan2") switches.add(a);
-    else if (node.name === "floor") switches.add(graph.call("sin", graph.scale(Math.PI, a)));
-  }
-  return [...switches];
-}
 
 /** Affine operands at whose zero a function is singular. */
 function singularOperands(nodes: readonly Expr[]): Expr[] {

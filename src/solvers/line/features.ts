@@ -9,7 +9,7 @@ import type { Graph } from "../../language/graph";
 import { rewriter, valueAt } from "../../language/rewrite";
 import type { Axis } from "../../model/model";
 import { hiddenPulse, SATURATING } from "../evaluation/pulses";
-import { affineRoot, evenPoints, landmarksOf, type Sampler, SCAN } from "./roots";
+import { affineRoot, evenPoints, landmarksOf, type Sampler, SCAN } from "../roots";
 
 const GLANCE = 64;
 /** A cell may be this many times as wide as the steepest change within it: a node then falls on every such change. */

@@ -2,10 +2,12 @@
 import type { LoadedBasis } from "../../bases/cell-basis";
 import type { Core, Vector } from "../../core/core";
 
-const PER_OCTAVE = 3;
-/** Row 0 of the table is z = 2^-54, below which exp(-z) is 1; rate 0 is 2^-18 over the span. */
+/** The rates of assembly/fractional/memory.ts: so many to an octave, from this slowest one over the span. */
+export const PER_OCTAVE = 3;
+export const SLOWEST = 2 ** -18;
+/** Row 0 of the table is z = 2^-54, below which exp(-z) is 1. */
 const ROW_OF_ONE = 54 * PER_OCTAVE;
-const RATE_OF_ONE = 18 * PER_OCTAVE;
+const RATE_OF_ONE = -Math.log2(SLOWEST) * PER_OCTAVE;
 /** Enough for the narrowest cell that doubles can hold. */
 const MOST_RATES = 3200;
 

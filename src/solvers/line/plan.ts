@@ -9,12 +9,12 @@ import { Evaluator, NO_UNKNOWNS, PANEL_POINTS } from "../evaluation/evaluator";
 import { plainPoints } from "../evaluation/points";
 import type { Context } from "../evaluation/program";
 import type { Task } from "../outcome";
+import type { Sampler } from "../roots";
 import { findBreaks, orderedBreaks } from "./breaks";
 import { Equations } from "./equations";
 import { featureMesh } from "./features";
 import { Fence } from "./fence";
 import { lenientPowers } from "./powers";
-import type { Sampler } from "./roots";
 import { Gauge } from "./scales";
 
 /** The equations and conditions leave a solution free. Another choice among surplus conditions may not. */

@@ -30,6 +30,8 @@ export interface GridProblem<T extends Trial> {
 const MOST_ROUNDS = 40;
 /** From this size on, a refinement that has no prospect of reaching the tolerance is not tried. */
 const LARGE = 4e4;
+/** Next to a curve on which data have a kink, the error falls as this power of the number of points at best. */
+const CURVED_RATE = 1.5;
 
 export function expansionOf(
   { core, model }: Task,
@@ -77,7 +79,8 @@ export async function resolve<T extends Trial>(
     const before = history.at(-3);
     history.push({ size, worst });
     const next = refined(lines, roughness, target);
-    const rate = before ? Math.log(before.worst / worst) / Math.log(size / before.size) : Number.POSITIVE_INFINITY;
+    const seen = before ? Math.log(before.worst / worst) / Math.log(size / before.size) : Number.POSITIVE_INFINITY;
+    const rate = problem.gauge.curved ? Math.min(seen, CURVED_RATE) : seen;
     const isHopeless = size > LARGE && !(rate > 0 && size * (worst / target) ** (1 / rate) < MOST_UNKNOWNS);
     if (isHopeless || history.length > MOST_ROUNDS || next.every((line, a) => line === lines[a]))
       return { trial, roughness };
@@ -98,7 +101,13 @@ export async function adapt<T extends Trial>(
     const { trial, roughness } = await resolve(problem, lines, target, previous);
     const worst = worstOf(roughness);
     const fine = await problem.solve(finerLines(trial.lines), trial);
-    const estimate = Math.max(problem.compare(trial, fine), (lingering(roughness) * 0.3 * tol) / problem.target, 1e-15);
+    let estimate = Math.max(problem.compare(trial, fine), (lingering(roughness) * 0.3 * tol) / problem.target, 1e-15);
+    // The error depends erratically on which points fall inside a curve, so two solves may agree by chance.
+    for (const step of problem.gauge.curved ? [-1, 1] : []) {
+      if (!(estimate <= tol)) break;
+      const others = trial.lines.map((line) => ({ ...line, p: line.p + step }));
+      estimate = Math.max(estimate, problem.compare(await problem.solve(others, fine), fine) / 2);
+    }
     const isStuck =
       worst > target || estimates.length > 5 || estimate > 0.5 * (estimates.at(-2) ?? Number.POSITIVE_INFINITY);
     if (estimate <= (isStuck ? tol : tol / 2)) return problem.outcome(fine, estimate);

@@ -37,6 +37,8 @@ export class Gauge {
     private readonly core: Core,
     private readonly model: Model,
     readonly zones: readonly Zone[],
+    /** Whether data jump or have a kink across a curve. */
+    readonly curved: boolean,
     private readonly time?: number,
   ) {
     const nodes = nodesOf(model.equations.map(({ residual }) => residual));

@@ -67,7 +67,8 @@ async function solveForward(task: Task): Promise<Outcome> {
       rows.filter((row) => isInitial(row) === wanted).map(({ residual }) => residual),
     );
     const found = survey(sampler, model, lasting, first, settings.tol);
-    return { found, gauge: new Gauge(core, model, findZones(sampler, model, faces, found.breaks, settings.tol), time) };
+    const zones = findZones(sampler, model, faces, found.breaks, settings.tol);
+    return { found, gauge: new Gauge(core, model, zones, found.curved, time) };
   };
 
   if (time !== undefined && initial) checkGrowth(sampler, model, faces, time, initial.values);

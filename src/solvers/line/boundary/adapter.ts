@@ -5,7 +5,7 @@ import { OndeletteError } from "../../../errors";
 import { nodesOf } from "../../../language/expression";
 import { watch } from "../../krylov";
 import { Newton, type NewtonVerdict } from "../../newton";
-import { switchesOf } from "../breaks";
+import { switchesOf } from "../../roots";
 import type { Equations } from "../equations";
 import { notFiniteError } from "../faults";
 import type { Iterate } from "../iterate";

@@ -4,7 +4,8 @@ import { cellBasis } from "../../../bases/cell-basis";
 import { legendreSum } from "../../../bases/legendre";
 import { type Expr, nodesOf } from "../../../language/expression";
 import type { Chain } from "../../../model/chain/chain";
-import { deviatingArguments, switchesOf } from "../breaks";
+import { switchesOf } from "../../roots";
+import { deviatingArguments } from "../breaks";
 import type { Sampled } from "../sampled";
 
 /** Kinks that state-dependent delays are watched for passing. Later ones are left to the step control. */

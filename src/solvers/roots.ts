@@ -1,13 +1,27 @@
-// Zeros of formulas in one variable.
-import { affineForm } from "../../language/affine";
-import { type Expr, nodesOf } from "../../language/expression";
-import type { Axis } from "../../model/model";
+// Zeros of formulas along one variable.
+import { affineForm } from "../language/affine";
+import { type Expr, nodesOf } from "../language/expression";
+import type { Graph } from "../language/graph";
+import type { Axis } from "../model/model";
 
 /** The values of some expressions at plain points. */
 export type Sampler = (points: Float64Array) => Float64Array[];
 
 export const SCAN = 4096;
 const SECTIONS = 16;
+
+/** Expressions that change sign where the given ones jump or have a kink. */
+export function switchesOf(graph: Graph, nodes: readonly Expr[]): Expr[] {
+  const switches = new Set<Expr>();
+  for (const node of nodes) {
+    if (node.kind !== "call") continue;
+    const [a, b] = node.args;
+    if (["less", "lessEqual", "min", "max"].includes(node.name)) switches.add(graph.sub(a, b));
+    else if (node.name === "abs" || node.name === "sign" || node.name === "atan2") switches.add(a);
+    else if (node.name === "floor") switches.add(graph.call("sin", graph.scale(Math.PI, a)));
+  }
+  return [...switches];
+}
 
 export function evenPoints(start: number, end: number, intervals: number): Float64Array {
   const points = new Float64Array(intervals + 1);
@@ -70,8 +84,9 @@ export class LevelFinder {
     private readonly sample: Sampler,
     axis: Axis,
     landmarks: readonly number[],
+    intervals = SCAN,
   ) {
-    this.points = Float64Array.from([...evenPoints(axis.start, axis.end, SCAN), ...landmarks]).sort();
+    this.points = Float64Array.from([...evenPoints(axis.start, axis.end, intervals), ...landmarks]).sort();
     [this.scanned] = sample(this.points);
   }
 
