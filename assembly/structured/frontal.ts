@@ -76,10 +76,11 @@ export function openFront(table: usize, front: i32, factors: usize, stack: usize
   }
 }
 
-function scaleRows(count: i32, cols: i32, matrix: usize, scales: usize): bool {
+/** Makes the largest of the first `width` entries of each row 1. */
+function scaleRows(count: i32, width: i32, cols: i32, matrix: usize, scales: usize): bool {
   for (let i = 0; i < count; i++) {
     const row = at(matrix, i * cols);
-    set(scales, i, 1 / maxAbs(cols, row));
+    set(scales, i, 1 / maxAbs(width, row));
     if (!isFinite(get(scales, i))) return false;
     setScaled(cols, get(scales, i), row, row);
   }
@@ -93,8 +94,11 @@ export function factorFront(table: usize, front: i32, factors: usize, stack: usi
   const cols = getInt(node, Front.cols);
   const own = getInt(node, Front.own);
   const matrix = matrixOf(node, factors);
-  if (first === 0 && !scaleRows(getInt(node, Front.fresh), cols, matrix, scalesOf(node, factors))) return false;
-  if (first < end && !luFactorPanel(rows, cols, getInt(node, Front.whole), first, end, matrix, pivotsOf(node, factors)))
+  const whole = getInt(node, Front.whole);
+  // Where every whole row becomes a pivot, the later columns, whose units may be any, have no say in the choice.
+  const width = whole === own ? own : cols;
+  if (first === 0 && !scaleRows(getInt(node, Front.fresh), width, cols, matrix, scalesOf(node, factors))) return false;
+  if (first < end && !luFactorPanel(rows, cols, whole, first, end, matrix, pivotsOf(node, factors)))
     return false;
   if (end < own) return true;
   const remainder = at(stack, getInt(node, Front.remainder));

@@ -35,6 +35,8 @@ export interface Front {
 
 /** The length of `Front` in assembly/structured/frontal.ts, which reads the table. */
 const FRONT_LENGTH = 11;
+/** Fronts planned between two chances to pause. */
+const STRETCH = 64;
 
 /** Tells in which subtree a row, or a column, has all its entries. */
 class Reach {
@@ -70,90 +72,99 @@ class Reach {
   }
 }
 
-export class Fronts {
+export interface Fronts {
+  /** The number of rows, and of columns. */
+  readonly size: number;
   /** One for each group. */
-  readonly order: Front[] = [];
-  readonly table: number[];
+  readonly order: readonly Front[];
+  readonly table: Int32Array;
   /** False if some columns have too few rows, which makes the matrix singular. */
-  readonly regular: boolean = true;
+  readonly regular: boolean;
   /** Doubles in the factors, in the stack of remainders, and in the work vector of a solve. */
-  readonly storage: number = 0;
-  readonly stack: number = 0;
-  readonly vector: number = 0;
+  readonly storage: number;
+  readonly stack: number;
+  readonly vector: number;
   /** Of one factorisation. */
-  readonly operations: number = 0;
+  readonly operations: number;
+}
 
-  constructor(
-    groups: readonly Group[],
-    readonly size: number,
-  ) {
-    const [down, across] = (["rows", "columns"] as const).map(
-      (kind) =>
-        new Reach(
-          size,
-          groups.map((group) => group[kind]),
-        ),
+export function* planFronts(groups: readonly Group[], size: number): Generator<void, Fronts> {
+  const down = new Reach(
+    size,
+    groups.map(({ rows }) => rows),
+  );
+  const across = new Reach(
+    size,
+    groups.map(({ columns }) => columns),
+  );
+  const plan = { size, order: [] as Front[], regular: true, storage: 0, stack: 0, vector: 0, operations: 0 };
+  let length = groups.length * FRONT_LENGTH;
+  let table = new Int32Array(length + 8 * size);
+  const waiting: Remainder[] = [];
+  let [stored, top] = [0, 0];
+  for (const [front, group] of groups.entries()) {
+    const children = waiting.splice(waiting.length - group.children);
+    const first = children[0]?.first ?? front;
+    const parts = [group, ...children];
+    const spare = children.reduce((sum, child) => sum + child.spare, 0);
+    const [fresh, openRows] = down.sort(
+      parts.map(({ rows }) => rows),
+      first,
+      front,
+      spare,
     );
-    const table: number[] = new Array(groups.length * FRONT_LENGTH).fill(0);
-    const waiting: Remainder[] = [];
-    let [stored, top] = [0, 0];
-    for (const [front, group] of groups.entries()) {
-      const children = waiting.splice(waiting.length - group.children);
-      const first = children[0]?.first ?? front;
-      const parts = [group, ...children];
-      const spare = children.reduce((sum, child) => sum + child.spare, 0);
-      const [fresh, openRows] = down.sort(
-        parts.map(({ rows }) => rows),
-        first,
-        front,
-        spare,
-      );
-      const [pivotal, openColumns] = across.sort(
-        parts.map(({ columns }) => columns),
-        first,
-        front,
-      );
-      let nextSpare = fresh.length;
-      for (const child of children) {
-        let at = child.places;
-        for (const column of child.columns) table[at++] = across.places[column];
-        for (let i = 0; i < child.spare; i++) table[at++] = nextSpare++;
-        for (const row of child.rows) table[at++] = down.places[row];
-      }
-
-      const [own, whole] = [pivotal.length, fresh.length + spare];
-      const [rows, cols, place] = [whole + openRows.length, own + openColumns.length, front * FRONT_LENGTH];
-      if (own > whole || (front === groups.length - 1 && own < rows)) this.regular = false;
-      const stack = children[0]?.stack ?? top;
-      const matrix = stored + fresh.length + own;
-      const entries = [
-        rows,
-        cols,
-        own,
-        fresh.length,
-        whole,
-        matrix,
-        stack,
-        this.vector,
-        table.length,
-        group.children,
-        first * FRONT_LENGTH,
-      ];
-      for (let i = 0; i < FRONT_LENGTH; i++) table[place + i] = entries[i];
-      for (const list of [pivotal, openColumns, fresh]) for (const index of list) table.push(index);
-      const places = table.length;
-      for (let i = 2 * own; i < rows + cols; i++) table.push(0);
-      waiting.push({ first, spare: whole - own, rows: openRows, columns: openColumns, stack, places });
-      this.order.push({ place, matrix, rows, cols, own, isCell: group.children === 0 });
-
-      // A front is factored in place, where it overlaps those to come, and then shrinks to its L and U.
-      this.storage = Math.max(this.storage, matrix + rows * cols);
-      stored = matrix + own * (rows + cols - own);
-      top = stack + (rows - own) * (cols - own);
-      this.stack = Math.max(this.stack, top);
-      this.vector += Math.max(rows, cols);
-      this.operations += own * (2 * rows * cols - own * (rows + cols) + (2 / 3) * own * own);
+    const [pivotal, openColumns] = across.sort(
+      parts.map(({ columns }) => columns),
+      first,
+      front,
+    );
+    let nextSpare = fresh.length;
+    for (const child of children) {
+      let at = child.places;
+      for (const column of child.columns) table[at++] = across.places[column];
+      for (let i = 0; i < child.spare; i++) table[at++] = nextSpare++;
+      for (const row of child.rows) table[at++] = down.places[row];
     }
-    this.table = table;
+
+    const [own, whole] = [pivotal.length, fresh.length + spare];
+    const [rows, cols, place] = [whole + openRows.length, own + openColumns.length, front * FRONT_LENGTH];
+    if (own > whole || (front === groups.length - 1 && own < rows)) plan.regular = false;
+    const stack = children[0]?.stack ?? top;
+    const matrix = stored + fresh.length + own;
+    const entries = [
+      rows,
+      cols,
+      own,
+      fresh.length,
+      whole,
+      matrix,
+      stack,
+      plan.vector,
+      length,
+      group.children,
+      first * FRONT_LENGTH,
+    ];
+    for (let i = 0; i < FRONT_LENGTH; i++) table[place + i] = entries[i];
+    const places = length + cols + fresh.length;
+    const end = places + Math.max(0, rows - own) + cols - own;
+    if (end > table.length) {
+      const old = table;
+      table = new Int32Array(2 * end);
+      table.set(old);
+    }
+    for (const list of [pivotal, openColumns, fresh]) for (const index of list) table[length++] = index;
+    length = end;
+    waiting.push({ first, spare: whole - own, rows: openRows, columns: openColumns, stack, places });
+    plan.order.push({ place, matrix, rows, cols, own, isCell: group.children === 0 });
+
+    // A front is factored in place, where it overlaps those to come, and then shrinks to its L and U.
+    plan.storage = Math.max(plan.storage, matrix + rows * cols);
+    stored = matrix + own * (rows + cols - own);
+    top = stack + (rows - own) * (cols - own);
+    plan.stack = Math.max(plan.stack, top);
+    plan.vector += Math.max(rows, cols);
+    plan.operations += own * (2 * rows * cols - own * (rows + cols) + (2 / 3) * own * own);
+    if (front % STRETCH === STRETCH - 1) yield;
   }
+  return { ...plan, table: table.subarray(0, length) };
 }

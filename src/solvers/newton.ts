@@ -9,6 +9,7 @@ export interface NonlinearSystem {
   /** A linear system is factored once, and never damped. */
   readonly linear: boolean;
   residual(x: Vector, out: Vector): void;
+  residualInSteps?(x: Vector, out: Vector): Generator<void, void>;
   /** Factors the Jacobian at the point of the last `residual`; false if it is singular or not finite. */
   factor(): boolean;
   /** The same, where that takes so long that a watched run should pause within it. */
@@ -70,7 +71,7 @@ export class Newton {
 
   private *steered(x: Vector, settings: NewtonSettings): Generator<void, NewtonVerdict> {
     this.damping = 1;
-    if (!this.evaluate(x)) return "not-finite";
+    if (!(yield* this.evaluate(x))) return "not-finite";
     for (let i = 0; i < settings.iterations; i++) {
       yield;
       const verdict = yield* this.iterate(x, settings);
@@ -79,8 +80,9 @@ export class Newton {
     return "diverged";
   }
 
-  private evaluate(x: Vector): boolean {
-    this.system.residual(x, this.residual);
+  private *evaluate(x: Vector): Generator<void, boolean> {
+    if (this.system.residualInSteps) yield* this.system.residualInSteps(x, this.residual);
+    else this.system.residual(x, this.residual);
     return Number.isFinite(this.core.kernels.maxAbs(this.system.size, this.residual.address));
   }
 
@@ -96,7 +98,7 @@ export class Newton {
   private *attempt(x: Vector, fraction: number): Generator<void, number> {
     this.copy(this.trial, x);
     this.subtract(this.trial, fraction, this.correction);
-    if (!this.evaluate(this.trial)) return Number.NaN;
+    if (!(yield* this.evaluate(this.trial))) return Number.NaN;
     this.copy(this.next, this.residual);
     if (this.system.solveInSteps) yield* this.system.solveInSteps(this.next);
     else this.system.solve(this.next);
@@ -147,7 +149,7 @@ export class Newton {
       nextSize = yield* this.attempt(x, 1);
       if (!(nextSize < size)) {
         if (size <= settings.noise) return "converged";
-        this.evaluate(x);
+        yield* this.evaluate(x);
         break;
       }
       this.copy(x, this.trial);

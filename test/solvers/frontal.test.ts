@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
 import { withCore } from "../../src/core/load";
 import { Frontal } from "../../src/solvers/frontal";
-import { Fronts } from "../../src/solvers/fronts";
+import { planFronts } from "../../src/solvers/fronts";
+import { finish } from "../../src/solvers/krylov";
 import { Random } from "../support/manufactured/random";
 
 const span = (first, count) => Array.from({ length: count }, (_, i) => first + i);
@@ -13,7 +14,7 @@ function solveRandom(groups, size, singular = false) {
     const random = new Random("frontal");
     const truth = span(0, size).map(() => random.between(-1, 1));
     const rhs = core.vector(size);
-    const frontal = new Frontal(core, new Fronts(groups, size));
+    const frontal = new Frontal(core, finish(planFronts(groups, size)));
     const run = frontal.factor((group, { data }, cols, { data: places }) => {
       const { rows, columns } = groups[group];
       rows.forEach((row, i) => {

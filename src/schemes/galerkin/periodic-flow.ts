@@ -216,6 +216,13 @@ const engine: Engine = async (task, refinement) => {
     addResponse(z, loads, out);
   };
   const x = core.vector(count * area);
+  const step = core.scratch(x.length);
+  function* solveInSteps(rhs: Vector): Generator<void> {
+    step.data.fill(0);
+    const run = yield* gmres(core, rhs, step, { apply, tolerance: 1e-10, iterations: 400, restart: 100 });
+    iterations = Math.max(iterations, run.iterations);
+    rhs.data.set(run.residual < 1e-3 ? step.data : step.data.fill(Number.NaN));
+  }
   const system: NonlinearSystem = {
     size: x.length,
     linear: !slopes.some(({ hasUnknown }) => hasUnknown),
@@ -227,13 +234,8 @@ const engine: Engine = async (task, refinement) => {
       partials = evaluate(slopes);
       return true;
     },
-    solve: (rhs) =>
-      core.scoped(() => {
-        const step = core.vector(x.length);
-        const run = finish(gmres(core, rhs, step, { apply, tolerance: 1e-10, iterations: 400, restart: 100 }));
-        iterations = Math.max(iterations, run.iterations);
-        rhs.data.set(run.residual < 1e-3 ? step.data : step.data.fill(Number.NaN));
-      }),
+    solve: (rhs) => finish(solveInSteps(rhs)),
+    solveInSteps,
     weigh(correction) {
       scale = Math.max(largest(x.data), largest(correction.data)) || 1;
     },

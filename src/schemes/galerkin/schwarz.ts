@@ -5,7 +5,7 @@ import { readerOf } from "../../bases/expansion";
 import { plainPositions } from "../../bases/mesh";
 import type { Core, Integers, Vector } from "../../core/core";
 import { Frontal } from "../../solvers/frontal";
-import { Fronts } from "../../solvers/fronts";
+import { planFronts } from "../../solvers/fronts";
 import { samplingGrid } from "../../solvers/galerkin/accuracy";
 import { Assembly } from "../../solvers/galerkin/assembly";
 import { checkElliptic } from "../../solvers/galerkin/data";
@@ -17,7 +17,7 @@ import { type Box, range } from "../../solvers/galerkin/region";
 import { type Roles, rolesOf, total, unsupported } from "../../solvers/galerkin/roles";
 import { transform } from "../../solvers/galerkin/shapes";
 import { guessOf } from "../../solvers/galerkin/steady";
-import { finish, gmres } from "../../solvers/krylov";
+import { finish, gmres, watch } from "../../solvers/krylov";
 import { Newton, type NonlinearSystem } from "../../solvers/newton";
 import { GaveUp, type Outcome, type Task } from "../../solvers/outcome";
 import { largest } from "../parts/matrix";
@@ -71,7 +71,7 @@ class Schwarz implements NonlinearSystem {
         this.order,
         (cell) => this.cells.get(cell)?.indices.filter((i) => inside[i]) ?? [],
       );
-      return { frontal: new Frontal(core, new Fronts(groups, size)), inside };
+      return { frontal: new Frontal(core, finish(planFronts(groups, size))), inside };
     });
     const covers = range(size).map((i) => total(this.patches.map(({ inside }) => inside[i])));
     if (covers.some((count, i) => count === 0 && !fixed.has(i))) {
@@ -83,8 +83,12 @@ class Schwarz implements NonlinearSystem {
   }
 
   residual(x: Vector, out: Vector): void {
+    finish(this.residualInSteps(x, out));
+  }
+
+  residualInSteps(x: Vector, out: Vector): Generator<void> {
     this.point.data.set(x.data);
-    this.assembly.residual(x, out);
+    return this.assembly.residual(x, out);
   }
 
   factor(): boolean {
@@ -115,30 +119,32 @@ class Schwarz implements NonlinearSystem {
   }
 
   solve(rhs: Vector): void {
+    finish(this.solveInSteps(rhs));
+  }
+
+  *solveInSteps(rhs: Vector): Generator<void> {
     const { core, size } = this;
-    core.scoped(() => {
-      const [step, local] = [core.vector(size), core.scratch(size)];
-      const apply = (x: Vector, out: Vector): void => {
-        const [from, to] = [x.data, out.data.fill(0)];
-        for (const { indices, matrix } of this.cells.values()) {
-          let k = 0;
-          for (const i of indices) for (const j of indices) to[i] += matrix[k++] * from[j];
-        }
-      };
-      const precondition = (x: Vector, out: Vector): void => {
-        out.data.fill(0);
-        for (const { frontal, inside } of this.patches) {
-          local.data.set(x.data.map((value, i) => value * inside[i]));
-          frontal.solve(local);
-          core.kernels.addScaled(size, 1, local.address, out.address);
-        }
-      };
-      const run = finish(
-        gmres(core, rhs, step, { apply, precondition, tolerance: 1e-5, iterations: 300, restart: 60 }),
-      );
-      this.iterations = Math.max(this.iterations, run.iterations);
-      rhs.data.set(run.residual < 0.01 ? step.data : step.data.fill(Number.NaN));
-    });
+    const mark = core.mark();
+    const [step, local] = [core.vector(size), core.scratch(size)];
+    const apply = (x: Vector, out: Vector): void => {
+      const [from, to] = [x.data, out.data.fill(0)];
+      for (const { indices, matrix } of this.cells.values()) {
+        let k = 0;
+        for (const i of indices) for (const j of indices) to[i] += matrix[k++] * from[j];
+      }
+    };
+    const precondition = (x: Vector, out: Vector): void => {
+      out.data.fill(0);
+      for (const { frontal, inside } of this.patches) {
+        local.data.set(x.data.map((value, i) => value * inside[i]));
+        frontal.solve(local);
+        core.kernels.addScaled(size, 1, local.address, out.address);
+      }
+    };
+    const run = yield* gmres(core, rhs, step, { apply, precondition, tolerance: 1e-5, iterations: 300, restart: 60 });
+    this.iterations = Math.max(this.iterations, run.iterations);
+    rhs.data.set(run.residual < 0.01 ? step.data : step.data.fill(Number.NaN));
+    core.release(mark);
   }
 
   weigh(correction: Vector): void {
@@ -151,24 +157,22 @@ class Schwarz implements NonlinearSystem {
 }
 
 /** The cells to split, by the residual against the polynomials of the next degree. In the plane it needs no scaling. */
-function marked(core: Core, problem: Variational, series: Series): Box[] {
-  return core.scoped(() => {
-    const richer = new Discrete(core, problem, DEGREE + 1);
-    const [x, residual] = [core.upload(richer.vectorOf(sourceOf(core, series), [])), core.scratch(richer.size)];
-    new Assembly(richer, problem.pieces).residual(x, residual);
-    const squares = richer.cells.map((cell) => ({
-      cell,
-      square: total([...new Set(richer.links(cell, 0).global)].map((i) => residual.data[i] ** 2)),
-    }));
-    let left = BULK * total(squares.map(({ square }) => square));
-    const chosen: Box[] = [];
-    for (const { cell, square } of squares.sort((a, b) => b.square - a.square)) {
-      if (left <= 0) break;
-      chosen.push(cell);
-      left -= square;
-    }
-    return chosen;
-  });
+function* marked(core: Core, problem: Variational, series: Series): Generator<void, Box[]> {
+  const richer = yield* Discrete.of(core, problem, DEGREE + 1);
+  const [x, residual] = [core.upload(yield* richer.vectorOf(sourceOf(core, series), [])), core.scratch(richer.size)];
+  yield* new Assembly(richer, problem.pieces).residual(x, residual);
+  const squares = richer.cells.map((cell) => ({
+    cell,
+    square: total([...new Set(richer.links(cell, 0).global)].map((i) => residual.data[i] ** 2)),
+  }));
+  let left = BULK * total(squares.map(({ square }) => square));
+  const chosen: Box[] = [];
+  for (const { cell, square } of squares.sort((a, b) => b.square - a.square)) {
+    if (left <= 0) break;
+    chosen.push(cell);
+    left -= square;
+  }
+  return chosen;
 }
 
 /** Against the automatic solver, whose mesh and degree are its own. */
@@ -207,14 +211,17 @@ async function run(task: Task): Promise<Outcome> {
   if (refinement === "layer") throw badOption('For newton-schwarz, refinement is "graded" or "uniform".');
   const split = (cells: readonly Box[]): boolean =>
     cells.filter((cell) => region.split(cell, 0) && region.split(cell, 1)).length > 0;
+  const watched = <T>(steps: Generator<void, T>): Promise<T> => watch(steps, monitor, "Refining the patches");
   split(region.leaves());
   let series: Series | undefined;
   let [unknowns, newtonSteps, iterations] = [0, 0, 0];
   do {
     series = await core.scopedAsync(async () => {
-      const discrete = new Discrete(core, problem, DEGREE);
+      const discrete = await watched(Discrete.of(core, problem, DEGREE));
       const system = new Schwarz(discrete);
-      const x = core.upload(discrete.vectorOf(series ? sourceOf(core, series) : guessOf(task, problem), []));
+      const x = core.upload(
+        await watched(discrete.vectorOf(series ? sourceOf(core, series) : guessOf(task, problem), [])),
+      );
       const newton = new Newton(core, system);
       const verdict = await newton.runWatched(
         x,
@@ -223,11 +230,15 @@ async function run(task: Task): Promise<Outcome> {
       );
       if (verdict !== "converged") throw failureOf(verdict, task, false);
       [unknowns, newtonSteps, iterations] = [system.coefficients, newtonSteps + newton.steps, system.iterations];
-      return discrete.seriesOf(x.data.slice());
+      return watched(discrete.seriesOf(x.data.slice()));
     });
   } while (
     unknowns < coefficients &&
-    split(refinement === "uniform" ? region.leaves() : marked(core, problem, series))
+    split(
+      refinement === "uniform"
+        ? region.leaves()
+        : await core.scopedAsync(() => watched(marked(core, problem, series as Series))),
+    )
   );
   const errorEstimate = settings.estimate ? await errorOf(task, problem, series) : Number.NaN;
   return {

@@ -5,11 +5,12 @@ import { partialIn } from "../../language/calculus";
 import type { Settings } from "../../options";
 import { shown } from "../outcome";
 import { type Indicator, rootCorner, tailOf } from "./adapt";
-import { jumpsOf, leadingCoefficients, mean, naturalSizes, probe } from "./data";
+import { jumpsOf, leadingCoefficients, mean, probe } from "./data";
 import { type Series, sourceOf } from "./discrete";
 import type { Variational } from "./problem";
 import { type Box, combinations, range } from "./region";
 import { legendreTable, type Matrix, transform } from "./shapes";
+import { naturalScalars, naturalSizes } from "./sizes";
 import { unknownLeaves, without } from "./weak-form";
 
 /** The part of each side's length, on either side of a singular point, that is not measured. */
@@ -34,6 +35,7 @@ export class Accuracy {
   private readonly peaks: number[][] = [];
   private readonly viscosity: number = 0;
   private readonly confirmed = new Set<number>();
+  private measured?: { series: Series; peaks: number; magnitudes: number[] };
   private readonly pressureTails = new Map<Box, number>();
 
   constructor(
@@ -74,17 +76,19 @@ export class Accuracy {
     ];
   }
 
-  /** How far a point is from the nearest singular one of a field, in margins. */
-  private remoteness(field: number, points: readonly ArrayLike<number>[], i: number): number[] {
-    const { region, roles } = this.problem;
-    return [...this.jumps, ...(field === roles.pressure ? this.peaks : [])].map((singular) =>
-      Math.max(
-        ...singular.map((place, a) => {
-          const gap = Math.abs(points[a][i] - place) / region.lengths[a];
-          return (region.periodic[a] ? Math.min(gap, 1 - gap) : gap) / MARGIN;
-        }),
-      ),
-    );
+  /** How far a point is from a singular one, in margins. */
+  private remoteness(singular: readonly number[], points: readonly ArrayLike<number>[], i: number): number {
+    const { lengths, periodic } = this.problem.region;
+    let most = 0;
+    for (let a = 0; a < singular.length; a++) {
+      const gap = Math.abs(points[a][i] - singular[a]) / lengths[a];
+      most = Math.max(most, periodic[a] ? Math.min(gap, 1 - gap) : gap);
+    }
+    return most / MARGIN;
+  }
+
+  private singularIn(field: number): number[][] {
+    return field === this.problem.roles.pressure ? [...this.jumps, ...this.peaks] : this.jumps;
   }
 
   /** The largest magnitude of each unknown, or of its difference from another series. */
@@ -92,6 +96,7 @@ export class Accuracy {
     const source = other && sourceOf(this.core, other);
     return sizes.map((size, field) => {
       const { nodes, table } = samplingGrid(size);
+      const singular = this.singularIn(field);
       let most = 0;
       for (const [cell, fields] of cells) {
         const less = source?.(cell, field, size);
@@ -100,28 +105,37 @@ export class Accuracy {
           cell.from.map(() => table),
           less ? fields[field].map((c, i) => c - less[i]) : fields[field],
         );
-        const points = this.problem.region.points(
-          cell,
-          cell.from.map(() => nodes),
-        );
-        values.forEach((value, i) => {
-          if (!(Math.abs(value) <= most) && this.remoteness(field, points, i).every((gap) => gap >= 1))
-            most = Math.abs(value);
-        });
+        let points: Float64Array[] | undefined;
+        for (let i = 0; i < values.length; i++) {
+          if (Math.abs(values[i]) <= most) continue;
+          points ??= this.problem.region.points(
+            cell,
+            cell.from.map(() => nodes),
+          );
+          const at = points;
+          if (singular.every((point) => this.remoteness(point, at, i) >= 1)) most = Math.abs(values[i]);
+        }
       }
       return most;
     });
   }
 
-  /** What each unknown's error is measured against. With the solve before it, learns which small unknowns are real. */
-  scales(series: Series, differences?: readonly number[]): number[] {
+  /** What an error is measured against. With its difference from the solve before, learns whether a small unknown is real. */
+  private scaleOf(field: number, magnitude: number, natural: number, difference = Number.NaN): number {
     const { tol, atol } = this.settings;
-    const magnitudes = this.largest(series);
-    return naturalSizes(this.core, this.problem, magnitudes).map((natural, f) => {
-      if (differences && differences[f] < 0.3 * magnitudes[f]) this.confirmed.add(f);
-      const zero = magnitudes[f] < natural * Math.max(ROUNDING, this.confirmed.has(f) ? 0 : Math.min(tol, DOUBTFUL));
-      return (zero ? natural : magnitudes[f]) + atol / tol || Number.MIN_VALUE;
-    });
+    if (difference < 0.3 * magnitude) this.confirmed.add(field);
+    const zero = magnitude < natural * Math.max(ROUNDING, this.confirmed.has(field) ? 0 : Math.min(tol, DOUBTFUL));
+    return (zero ? natural : magnitude) + atol / tol || Number.MIN_VALUE;
+  }
+
+  scales(series: Series, differences?: readonly number[]): number[] {
+    // Each new singular point takes some of the region out of the measure.
+    if (this.measured?.series !== series || this.measured.peaks !== this.peaks.length)
+      this.measured = { series, peaks: this.peaks.length, magnitudes: this.largest(series) };
+    const { magnitudes } = this.measured;
+    return naturalSizes(this.core, this.problem, magnitudes).map((natural, f) =>
+      this.scaleOf(f, magnitudes[f], natural, differences?.[f]),
+    );
   }
 
   indicators(series: Series): Map<Box, Indicator[]> {
@@ -143,11 +157,11 @@ export class Accuracy {
         cell,
         cell.from.map(() => [0, 1]),
       );
-      const gaps = range(corners[0].length).map((i) => this.remoteness(field, corners, i));
       // Inside a margin, an error matters only by what reaches the outside, which falls faster in a narrower corner.
-      const reaches = gaps[0].map(
-        (_, k) => Math.max(...gaps.map((list) => list[k])) ** (powerAt(k) + (isPressure ? 1 : 0)),
-      );
+      const reaches = this.singularIn(field).map((point, k) => {
+        const farthest = Math.max(...range(corners[0].length).map((i) => this.remoteness(point, corners, i)));
+        return farthest ** (powerAt(k) + (isPressure ? 1 : 0));
+      });
       const reach = Math.min(1, ...reaches);
       if (isPressure && reach === 1) this.watchPressure(cell, Math.max(...errors), scales[field]);
       return {
@@ -212,13 +226,15 @@ export class Accuracy {
 
   distance(coarse: Series, fine: Series): number {
     const differences = this.largest(fine, coarse);
-    const fields = this.scales(fine, differences).map((scale, f) => differences[f] / scale);
-    const { tol, atol } = this.settings;
-    // A constant that is zero to rounding has no scale of its own.
-    const constants = this.problem.model.scalars.map((_, k) => {
-      const gap = Math.abs(fine.scalars[k] - coarse.scalars[k]);
-      return gap < 1e-13 ? 0 : gap / (Math.abs(fine.scalars[k]) + atol / tol);
-    });
+    const scales = this.scales(fine, differences);
+    const fields = scales.map((scale, f) => differences[f] / scale);
+    const count = this.problem.model.scalars.length;
+    const constants = (count > 0 ? naturalScalars(this.core, this.problem, scales).slice(0, count) : []).map(
+      (natural, k) => {
+        const gap = Math.abs(fine.scalars[k] - coarse.scalars[k]);
+        return gap / this.scaleOf(scales.length + k, Math.abs(fine.scalars[k]), natural, gap);
+      },
+    );
     return Math.max(...fields, ...constants);
   }
 }

@@ -18,7 +18,7 @@ export interface Adaptive<Answer> {
   /** In the measure of `tol`. */
   distance(coarse: Answer, fine: Answer): number;
   /** Throws if an answer that has converged is none. */
-  accept?(answer: Answer): void;
+  accept?(answer: Answer): Promise<void>;
   outcome(answer: Answer, errorEstimate: number): Outcome;
 }
 
@@ -161,7 +161,7 @@ export async function adapt<Answer>(
       estimate = distance * Math.max(0.25, (1.5 * ratio) / (1 - ratio));
       answer = fine;
       if (estimate <= tol) {
-        problem.accept?.(fine);
+        await problem.accept?.(fine);
         return problem.outcome(fine, estimate);
       }
       // Either the finer solve has seen what the first one missed, or the indicators are too hopeful everywhere.

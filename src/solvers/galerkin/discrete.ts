@@ -5,7 +5,7 @@ import type { Core } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { brief } from "../../language/source";
 import { dataAt } from "./data";
-import type { Variational } from "./problem";
+import type { Fixed, Variational } from "./problem";
 import { type Box, leavesAt } from "./region";
 import { type Matrix, product, projection, restriction, type Shapes, shapesOf, tabulate, transform } from "./shapes";
 import { type Links, Space } from "./space";
@@ -68,55 +68,70 @@ export class Discrete {
   readonly offsets = [0];
   /** The values that essential conditions give. */
   readonly fixed = new Map<number, number>();
-  readonly isFixed: Uint8Array;
+  isFixed = new Uint8Array();
   private readonly spaces: (Space | undefined)[] = [];
 
-  /** A pressure has two degrees less and may jump, which makes it stable (Maday, Patera and Rønquist 1987). */
-  constructor(
+  private constructor(
     readonly core: Core,
     readonly problem: Variational,
     readonly degree: number,
   ) {
-    const { region, roles } = problem;
-    this.cells = region.leaves();
+    this.cells = problem.region.leaves();
+  }
+
+  /** On the present mesh. A pressure has two degrees less and may jump, which makes it stable (Maday, Patera and Rønquist 1987). */
+  static *of(core: Core, problem: Variational, degree: number): Generator<void, Discrete> {
+    const discrete = new Discrete(core, problem, degree);
+    const { cells, spaces, shapes, offsets } = discrete;
     const byKind: Space[] = [];
     for (let field = 0; field < problem.fields; field++) {
-      const ends: number | undefined = roles.smoothness[field];
-      if (ends !== undefined)
-        byKind[ends] ??= new Space(core, region, this.cells, shapesOf(core, degree + (ends ? 1 : -1), ends));
-      const space: Space | undefined = byKind[ends];
-      this.spaces.push(space);
-      this.shapes.push(space?.shapes ?? shapesOf(core, 1, 0));
-      this.offsets.push(this.offsets[field] + (space?.size ?? 1));
-    }
-    for (const { site, leaf, value, text } of problem.fixed) {
-      const { size, ends, fromLegendre } = this.shapes[leaf.unknown];
-      const fit = product(core, fromLegendre, projection(size + 4, size));
-      const at = site.sides.map((side) => (side === undefined ? gaussRule(size + 4).nodes : [side]));
-      for (const cell of leavesAt(site.root, site.sides)) {
-        const [data] = dataAt(core, problem, [value], cell, at);
-        if (!data.every(Number.isFinite))
-          throw new OndeletteError("ill-posed", `This condition is not finite on all of its boundary: ${brief(text)}`);
-        const place = (side: number, a: number): Matrix =>
-          tabulate(size, 1, (i) => (i === side * ends + leaf.orders[a] ? region.widths(cell)[a] ** leaf.orders[a] : 0));
-        const values = transform(
-          core,
-          site.sides.map((side, a) => (side === undefined ? fit : place(side, a))),
-          data,
-        );
-        const onSite = transform(
-          core,
-          site.sides.map((side, a) => (side === undefined ? tabulate(size, 1, () => 1) : place(side, a))),
-          Float64Array.of(1),
-        );
-        const { local, global, weight } = this.links(cell, leaf.unknown);
-        local.forEach((shape, k) => {
-          if (onSite[shape]) this.fixed.set(this.offsets[leaf.unknown] + global[k], values[shape] / weight[k]);
-        });
+      const ends: number | undefined = problem.roles.smoothness[field];
+      if (ends !== undefined && !byKind[ends]) {
+        byKind[ends] = new Space(core, problem.region, shapesOf(core, degree + (ends ? 1 : -1), ends));
+        yield* byKind[ends].number(cells);
       }
+      const space: Space | undefined = byKind[ends];
+      spaces.push(space);
+      shapes.push(space?.shapes ?? shapesOf(core, 1, 0));
+      offsets.push(offsets[field] + (space?.size ?? 1));
     }
-    this.isFixed = new Uint8Array(this.size);
-    for (const index of this.fixed.keys()) this.isFixed[index] = 1;
+    const fits = shapes.map(({ size, fromLegendre }) => product(core, fromLegendre, projection(size + 4, size)));
+    for (const condition of problem.fixed) {
+      discrete.fix(condition, fits[condition.leaf.unknown]);
+      yield;
+    }
+    discrete.isFixed = new Uint8Array(discrete.size);
+    for (const index of discrete.fixed.keys()) discrete.isFixed[index] = 1;
+    return discrete;
+  }
+
+  /** `fit` takes values at Gauss points to the weights of the shapes. */
+  private fix({ site, leaf, value, text }: Fixed, fit: Matrix): void {
+    const { core, problem } = this;
+    const { region } = problem;
+    const { size, ends } = this.shapes[leaf.unknown];
+    const at = site.sides.map((side) => (side === undefined ? gaussRule(fit.cols).nodes : [side]));
+    for (const cell of leavesAt(site.root, site.sides)) {
+      const [data] = dataAt(core, problem, [value], cell, at);
+      if (!data.every(Number.isFinite))
+        throw new OndeletteError("ill-posed", `This condition is not finite on all of its boundary: ${brief(text)}`);
+      const place = (side: number, a: number): Matrix =>
+        tabulate(size, 1, (i) => (i === side * ends + leaf.orders[a] ? region.widths(cell)[a] ** leaf.orders[a] : 0));
+      const values = transform(
+        core,
+        site.sides.map((side, a) => (side === undefined ? fit : place(side, a))),
+        data,
+      );
+      const onSite = transform(
+        core,
+        site.sides.map((side, a) => (side === undefined ? tabulate(size, 1, () => 1) : place(side, a))),
+        Float64Array.of(1),
+      );
+      const { local, global, weight } = this.links(cell, leaf.unknown);
+      local.forEach((shape, k) => {
+        if (onSite[shape]) this.fixed.set(this.offsets[leaf.unknown] + global[k], values[shape] / weight[k]);
+      });
+    }
   }
 
   get size(): number {
@@ -134,7 +149,7 @@ export class Discrete {
     for (let k = 0; k < local.length; k++) out[local[k]] += weight[k] * x[offset + global[k]];
   }
 
-  seriesOf(x: Float64Array): Series {
+  *seriesOf(x: Float64Array): Generator<void, Series> {
     const count = this.problem.model.unknowns.length;
     const shapes = this.shapes.slice(0, count);
     const onCell = (cell: Box): Float64Array[] =>
@@ -147,8 +162,13 @@ export class Discrete {
           weights,
         );
       });
+    const cells = new Map<Box, Float64Array[]>();
+    for (const cell of this.cells) {
+      cells.set(cell, onCell(cell));
+      yield;
+    }
     return {
-      cells: new Map(this.cells.map((cell) => [cell, onCell(cell)])),
+      cells,
       sizes: shapes.map(({ size }) => size),
       scalars: [...x.subarray(this.offsets[count])],
       unknowns: this.size,
@@ -156,10 +176,10 @@ export class Discrete {
   }
 
   /** Degrees of freedom that follow a source, and meet the essential conditions. */
-  vectorOf(source: Source, scalars: readonly number[]): Float64Array {
+  *vectorOf(source: Source, scalars: readonly number[]): Generator<void, Float64Array> {
     const x = new Float64Array(this.size);
     const count = this.problem.model.unknowns.length;
-    this.shapes.slice(0, count).forEach(({ size, fromLegendre }, field) => {
+    for (const [field, { size, fromLegendre }] of this.shapes.slice(0, count).entries()) {
       for (const cell of this.cells) {
         const values = transform(
           this.core,
@@ -171,8 +191,9 @@ export class Discrete {
           if (weight[k] === 1 && local[k - 1] !== shape && local[k + 1] !== shape)
             x[this.offsets[field] + global[k]] = values[shape];
         });
+        yield;
       }
-    });
+    }
     x.set(scalars, this.offsets[count]);
     for (const [index, value] of this.fixed) x[index] = value;
     return x;

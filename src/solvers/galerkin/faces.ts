@@ -2,6 +2,7 @@
 import { OndeletteError } from "../../errors";
 import { type Expr, type Field, leavesOf } from "../../language/expression";
 import { rewriter, substitute } from "../../language/rewrite";
+import { brief } from "../../language/source";
 import type { Side } from "../../model/faces";
 import { normalSlot, type Statement } from "../../model/model";
 import { shown } from "../outcome";
@@ -146,6 +147,15 @@ export function closeFace(
   useKnown();
   const twists = moveTwists(problem, terms, 1 - axis);
   useKnown();
+  // The shapes have kinks along the face, so such a derivative would be taken cell by cell, and miss them.
+  const isRough = (z: Expr): boolean =>
+    z.kind === "field" && z.orders.some((order, a) => a !== axis && order > smoothness[z.unknown]);
+  if (leavesOf(terms.map(({ expr }) => expr)).some(isRough)) {
+    const { text } = typed.find(({ residual }) => leavesOf([residual]).some(isRough)) ?? conditions[0];
+    throw unsupported(
+      `On patches, in flows and in plates with free edges, a condition can take at most half as many derivatives along the boundary as the equation has. Rewrite: ${brief(text)}`,
+    );
+  }
   problem.add(terms, [site]);
   return { site, axis, fixed, natural, twists };
 }

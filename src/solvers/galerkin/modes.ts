@@ -4,6 +4,7 @@ import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { isLinear } from "../../language/terms";
+import { finish, watch } from "../krylov";
 import type { Outcome, Task } from "../outcome";
 import { degreesBetween } from "../spectrum/aside";
 import { GridSearch } from "../spectrum/grids";
@@ -14,12 +15,13 @@ import { eigenvalueGap, noLowestError } from "../spectrum/values";
 import { samplingGrid } from "./accuracy";
 import { type Adaptive, type Indicator, tailOf } from "./adapt";
 import { Assembly } from "./assembly";
-import { leadingCoefficients, mean, probe, termWeights } from "./data";
+import { leadingCoefficients, mean, probe } from "./data";
 import { expansionOf, type Series } from "./discrete";
 import type { Variational } from "./problem";
 import { type Box, range } from "./region";
 import { total, unsupported } from "./roles";
 import { legendreTable, transform } from "./shapes";
+import { termWeights } from "./sizes";
 import { mapped } from "./steady";
 import { type Spent, System } from "./system";
 import { replaced, unknownLeaves, without } from "./weak-form";
@@ -116,15 +118,21 @@ export class Modes implements Adaptive<Selected<Series>> {
     while (region.leaves().length * (degree - 1) ** region.dimension < least) {
       for (const cell of region.leaves()) for (const a of range(region.dimension)) region.split(cell, a);
     }
-    const ladder = { degrees: degreesBetween(degree + 2, 3), at: (own: number) => this.inverseOf(own) };
-    return core.scopedAsync(() => this.search.on(this.inverseOf(degree), ladder));
+    const systemOf = (own: number): Generator<void, System> => System.of(core, this.problem, own, this.spent);
+    const ladder = {
+      degrees: degreesBetween(degree + 2, 3),
+      at: (own: number) => this.inverseOf(finish(systemOf(own))),
+    };
+    return core.scopedAsync(async () => {
+      const system = await watch(systemOf(degree), this.task.monitor, "Moving to a finer mesh");
+      return this.search.on(this.inverseOf(system), ladder);
+    });
   }
 
-  private inverseOf(degree: number): ShiftedInverse<Series> {
+  private inverseOf(system: System): ShiftedInverse<Series> {
     const { problem, eigenvalue } = this;
     const { graph, roles, model } = problem;
-    const { core } = this.task;
-    const system = new System(core, problem, degree, this.spent);
+    const { core, monitor } = this.task;
     const { discrete, size } = system;
     const masses = mapped(problem.pieces, (expr) => graph.neg(partialIn(graph, eigenvalue)(expr)));
     const mass = new Assembly(
@@ -143,13 +151,13 @@ export class Modes implements Adaptive<Selected<Series>> {
           [graph.slot("idle"), eigenvalue],
         ]);
         system.use(mapped(problem.pieces, (expr) => replaced(graph, expr, shifted)));
-        return system.factor();
+        return watch(system.factorInSteps(), monitor, `Finding modes among ${size} unknowns`);
       },
       apply(x, out) {
-        mass.residual(x, out);
+        finish(mass.residual(x, out));
         system.solve(out);
       },
-      shapeOf: (vector) => discrete.seriesOf(vector),
+      shapeOf: (vector) => finish(discrete.seriesOf(vector)),
     });
   }
 

@@ -52,6 +52,21 @@ export function leavesAt(box: Box, sides: Sides = [], found: Box[] = []): Box[] 
   return found;
 }
 
+/** A slit or a patch that is thinner than `SNAP`, and more than rounding, would vanish and leave another problem. */
+function checkSlivers({ axes, patches = [] }: Model): void {
+  axes.forEach(({ name, start, end }, a) => {
+    const rounding = 1e-14 * Math.max(Math.abs(start), Math.abs(end));
+    const isSliver = (width: number): boolean => width > rounding && width <= SNAP * (end - start);
+    for (const [from, to] of patches.map((patch) => patch[a])) {
+      if (!isSliver(to - from) && !patches.some((next) => isSliver(next[a][0] - to))) continue;
+      throw new OndeletteError(
+        "unsupported",
+        `At ${name} = ${to}, a patch or a gap between two is thinner than 1e-8 of the domain. Widen it, or make the edges equal.`,
+      );
+    }
+  });
+}
+
 export class Region {
   readonly dimension: number;
   readonly breaks: readonly number[][];
@@ -82,6 +97,7 @@ export class Region {
         `The edges of the patches and the breaks in the data cut the domain into more than ${MOST_ROOTS} boxes. Use fewer, or align them.`,
       );
     }
+    checkSlivers(model);
     for (const from of combinations(this.breaks.map(({ length }) => range(length - 1)))) {
       const middle = from.map((i, a) => (this.breaks[a][i] + this.breaks[a][i + 1]) / 2);
       if (patches.some((patch) => patch.every(([start, end], a) => start < middle[a] && middle[a] < end))) {
@@ -175,6 +191,13 @@ export class Region {
 
   widths(box: Box): number[] {
     return box.from.map((_, a) => this.interval(box, a).width);
+  }
+
+  /** The volume, area or length of some sites together. A point counts as 1. */
+  measure(sites: readonly Site[]): number {
+    const of = ({ root, sides }: Site): number =>
+      this.widths(root).reduce((all, width, a) => (sides[a] === undefined ? all * width : all), 1);
+    return sites.reduce((sum, site) => sum + of(site), 0);
   }
 
   coordinate(box: Box, axis: number, fraction: number): number {

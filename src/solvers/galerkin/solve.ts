@@ -1,13 +1,16 @@
 // The automatic Galerkin solver, for unions of boxes, plates with free edges and steady incompressible flow.
+
+import { watch } from "../krylov";
 import type { Outcome, Task } from "../outcome";
 import { adapt } from "./adapt";
-import { checkElliptic, resolveData } from "./data";
+import { checkElliptic } from "./data";
+import { resolveData } from "./features";
 import { Modes } from "./modes";
 import { pose } from "./pose";
 import { rolesOf, unsupported } from "./roles";
 import { Steady } from "./steady";
 
-export function solveGalerkin(task: Task): Promise<Outcome> {
+export async function solveGalerkin(task: Task): Promise<Outcome> {
   const { core, model, settings } = task;
   const roles = rolesOf(model);
   const dimension = model.axes.length;
@@ -26,7 +29,11 @@ export function solveGalerkin(task: Task): Promise<Outcome> {
     roles.pressure === undefined ? 4 : 5,
     Math.round(dimension > 2 ? 1.5 + 0.5 * digits : 2 + 0.75 * digits) + lift,
   );
-  resolveData(core, problem, degree + 3, Math.max(settings.tol, 1e-10));
+  await watch(
+    resolveData(core, problem, degree + 3, Math.max(settings.tol, 1e-10)),
+    task.monitor,
+    "Surveying the data",
+  );
   return model.eigenvalue === undefined
     ? adapt(task, problem.region, degree, half > 1 ? 1.5 : 0.7, new Steady(task, problem))
     : adapt(task, problem.region, degree, 1.4, new Modes(task, problem));

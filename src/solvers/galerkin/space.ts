@@ -11,8 +11,8 @@ export interface Links {
   readonly weight: Float64Array;
 }
 
-/** A degree of freedom and its weight, then the next. */
-type Mixture = readonly number[];
+/** One degree of freedom as it is; or else one and its weight, then the next. */
+type Mixture = number | readonly number[];
 
 /** A vertex, an edge, a face or the interior of a cell. */
 interface Part {
@@ -39,7 +39,6 @@ export class Space {
   constructor(
     private readonly core: Core,
     private readonly region: Region,
-    cells: readonly Box[],
     readonly shapes: Shapes,
   ) {
     const { size, ends } = shapes;
@@ -54,36 +53,81 @@ export class Space {
       const part = { sides, members, places: members.map(flat), steps };
       for (const place of part.places) this.parts[place] = part;
     }
-    for (const cell of cells) this.known.set(cell, new Array(this.parts.length));
+  }
+
+  /** Fills in `links` and `size`. */
+  *number(cells: readonly Box[]): Generator<void> {
     for (const cell of cells) {
-      const [local, global, weight]: number[][] = [[], [], []];
-      for (let shape = 0; shape < this.parts.length; shape++) {
-        const mixture = this.mixture(cell, shape);
-        for (let k = 0; k < mixture.length; k += 2) {
-          local.push(shape);
-          global.push(mixture[k]);
-          weight.push(mixture[k + 1]);
-        }
-      }
-      this.links.set(cell, {
-        local: new Int32Array(local),
-        global: new Int32Array(global),
-        weight: new Float64Array(weight),
+      const mixtures = this.parts.map((_, shape) => this.mixture(cell, shape));
+      const count = mixtures.reduce<number>((sum, one) => sum + (typeof one === "number" ? 1 : one.length / 2), 0);
+      const [local, global, weight] = [new Int32Array(count), new Int32Array(count), new Float64Array(count).fill(1)];
+      let next = 0;
+      mixtures.forEach((mixture, shape) => {
+        const first = next;
+        if (typeof mixture === "number") global[next++] = mixture;
+        else
+          for (let k = 0; k < mixture.length; k += 2, next++) {
+            global[next] = mixture[k];
+            weight[next] = mixture[k + 1];
+          }
+        for (let k = first; k < next; k++) local[k] = shape;
       });
+      this.links.set(cell, { local, global, weight });
+      yield;
     }
     this.known.clear();
+    this.shared.clear();
   }
 
   private mixture(cell: Box, shape: number): Mixture {
-    const mixtures = this.known.get(cell) as Mixture[];
-    if (!mixtures[shape]) this.numberPart(cell, this.parts[shape], mixtures);
+    let mixtures = this.known.get(cell);
+    if (!mixtures) {
+      mixtures = new Array(this.parts.length);
+      this.known.set(cell, mixtures);
+    }
+    if (mixtures[shape] === undefined) this.numberPart(cell, this.parts[shape], mixtures);
     return mixtures[shape];
+  }
+
+  /** The shapes of a part as sums over those of a larger cell, given the tie along each axis. */
+  private tied(members: Part["members"], larger: Box, ties: readonly Matrix[]): Mixture[] {
+    const { size } = this.shapes;
+    const columns = new Map<number, Float64Array>();
+    const weights = new Float64Array(members.length);
+    const add = (index: number, factor: number): void => {
+      const column = columns.get(index) ?? new Float64Array(members.length);
+      columns.set(index, column);
+      for (let m = 0; m < column.length; m++) column[m] += factor * weights[m];
+    };
+    const reached = ties.map(({ data }, a) =>
+      range(size).filter((k) => members.some((member) => data[member[a] * size + k] !== 0)),
+    );
+    for (const index of combinations(reached)) {
+      const master = this.mixture(
+        larger,
+        index.reduce((sum, i) => sum * size + i, 0),
+      );
+      weights.fill(1);
+      for (let a = 0; a < ties.length; a++)
+        for (let m = 0; m < members.length; m++) weights[m] *= ties[a].data[members[m][a] * size + index[a]];
+      if (typeof master === "number") add(master, 1);
+      else for (let k = 0; k < master.length; k += 2) add(master[k], master[k + 1]);
+    }
+    return members.map((_, m) => {
+      const mixture: number[] = [];
+      for (const [index, column] of columns) if (column[m] !== 0) mixture.push(index, column[m]);
+      return mixture;
+    });
   }
 
   /** Settles all the shapes of one part. */
   private numberPart(cell: Box, { sides: part, members, places, steps }: Part, mixtures: Mixture[]): void {
     const { region } = this;
-    const { size, ends } = this.shapes;
+    const { ends } = this.shapes;
+    if (steps.length === 0) {
+      for (const place of places) mixtures[place] = this.size++;
+      return;
+    }
     const middle = part.map((p, a) => cell.from[a] + cell.size[a] * (p === SPAN ? 0.5 : p));
     const around = steps.map((below) => region.leafAt(middle, below));
 
@@ -98,24 +142,7 @@ export class Space {
         const stretch = region.interval(cell, a).width / region.interval(other, a).width;
         return p === SPAN ? this.tie(offsets[a] - ratio / 2, ratio, true) : this.tie(offsets[a], stretch, false);
       });
-      members.forEach((member, m) => {
-        const sums = new Map<number, number>();
-        const descend = (a: number, shape: number, factor: number): void => {
-          if (a === ties.length) {
-            const master = this.mixture(other, shape);
-            for (let k = 0; k < master.length; k += 2)
-              sums.set(master[k], (sums.get(master[k]) ?? 0) + factor * master[k + 1]);
-          }
-          for (let k = 0; a < ties.length && k < size; k++) {
-            const entry = ties[a].data[member[a] * size + k];
-            if (entry !== 0) descend(a + 1, shape * size + k, factor * entry);
-          }
-        };
-        descend(0, 0, 1);
-        const mixture: number[] = [];
-        for (const [index, weight] of sums) mixture.push(index, weight);
-        mixtures[places[m]] = mixture;
-      });
+      for (const [m, mixture] of this.tied(members, other, ties).entries()) mixtures[places[m]] = mixture;
       return;
     }
 
@@ -133,7 +160,7 @@ export class Space {
         (all, i, a) => all * (part[a] !== SPAN && i % ends ? widths[a] / owner.widths[a] : 1),
         1,
       );
-      mixtures[places[k]] = [owner.first + k, stretch];
+      mixtures[places[k]] = stretch === 1 ? owner.first + k : [owner.first + k, stretch];
     });
   }
 

@@ -6,17 +6,19 @@ import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { brief } from "../../language/source";
 import { isLinear } from "../../language/terms";
+import { watch } from "../krylov";
 import { Newton, type NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { Accuracy } from "./accuracy";
 import { type Adaptive, type Indicator, refine } from "./adapt";
 import { Assembly } from "./assembly";
-import { dataAt, mean, probe, termWeights } from "./data";
+import { dataAt, mean, probe } from "./data";
 import { Discrete, expansionOf, type Series, type Source, sourceOf } from "./discrete";
 import type { Piece, Variational } from "./problem";
 import type { Box } from "./region";
 import { total } from "./roles";
 import { projection, transform } from "./shapes";
+import { termSize } from "./sizes";
 import { Exhausted, type Spent, System } from "./system";
 import { replaced, unknownLeaves } from "./weak-form";
 
@@ -87,9 +89,9 @@ export class Steady implements Adaptive<Series> {
     return this.accuracy.distance(coarse, fine);
   }
 
-  accept(series: Series): void {
+  async accept(series: Series): Promise<void> {
     this.checkMultipliers(series, true);
-    this.checkSpares(series);
+    await this.checkSpares(series);
   }
 
   outcome(series: Series, errorEstimate: number): Outcome {
@@ -104,6 +106,10 @@ export class Steady implements Adaptive<Series> {
       notes,
       unmeasured: this.accuracy.singularPoints(),
     };
+  }
+
+  private watched<T>(steps: Generator<void, T>): Promise<T> {
+    return watch(steps, this.task.monitor, "Moving to a finer mesh");
   }
 
   private failure(): OndeletteError {
@@ -126,12 +132,14 @@ export class Steady implements Adaptive<Series> {
   ): Promise<Series | undefined> {
     const { core, model, monitor, settings, start } = this.task;
     return core.scopedAsync(async () => {
-      const system = new System(core, this.problem, degree, this.spent);
+      const system = await this.watched(System.of(core, this.problem, degree, this.spent));
       system.use(pieces);
       system.linear = this.linear || iterations === 1;
       const scalars = from?.scalars ?? model.scalarGuesses.map((guess, k) => start?.reader.scalar(k) ?? guess ?? 0);
       const x = core.upload(
-        system.discrete.vectorOf(from ? sourceOf(core, from) : guessOf(this.task, this.problem), scalars),
+        await this.watched(
+          system.discrete.vectorOf(from ? sourceOf(core, from) : guessOf(this.task, this.problem), scalars),
+        ),
       );
       const tolerance = pieces === this.problem.pieces ? Math.max(1e-3 * settings.tol, 1e-14) : 1e-4;
       const limits = {
@@ -141,7 +149,7 @@ export class Steady implements Adaptive<Series> {
         leastDamping: iterations > 12 ? 1e-3 : 0.05,
       };
       this.verdict = await new Newton(core, system).runWatched(x, limits, monitor);
-      return this.verdict === "converged" ? system.discrete.seriesOf(x.data.slice()) : undefined;
+      return this.verdict === "converged" ? this.watched(system.discrete.seriesOf(x.data.slice())) : undefined;
     });
   }
 
@@ -207,12 +215,6 @@ export class Steady implements Adaptive<Series> {
     );
   }
 
-  /** The size of an expression's terms, for a solution of these scales. */
-  private sizeOf(expr: Expr, scales: readonly number[], sites?: Piece["sites"]): number {
-    const { data, factors } = termWeights(this.task.core, this.problem, expr, scales, sites);
-    return data + total(factors.map((factor, f) => factor * scales[f]));
-  }
-
   /** A source that had to be added to an equation means that it has no solution. Early on, only one that has settled counts. */
   private checkMultipliers(series: Series, final: boolean): void {
     const { model, multipliers, equations, roles, region } = this.problem;
@@ -220,13 +222,10 @@ export class Steady implements Adaptive<Series> {
     const values = series.scalars.slice(model.scalars.length);
     const scales = this.accuracy.scales(series);
     multipliers.forEach(({ field, text, floats }, k) => {
-      const share = Math.abs(values[k]) / this.sizeOf(equations[field], scales);
+      const share = Math.abs(values[k]) / termSize(this.task.core, this.problem, equations[field], scales);
       const settled = Math.abs(values[k] - this.lastMultipliers[k]) < 1e-6 * Math.abs(values[k]);
       if (!(share > Math.max(10 * this.task.settings.tol, 1e-10)) || !(final || (settled && floats))) return;
-      const amount = shown(
-        Math.abs(values[k]) * total(region.roots.map((root) => region.widths(root).reduce((a, b) => a * b))),
-        3,
-      );
+      const amount = shown(Math.abs(values[k]) * region.measure(this.problem.pieces[0].sites), 3);
       let message = `This condition contradicts the others, which determine the solution without it. Remove it: ${brief(text)}`;
       if (floats && field === roles.pressure) {
         message = `The velocity on the boundary has a net flux of ${amount}, but an incompressible flow has none. Balance inflow and outflow, or leave an outlet open with a condition such as nu*u_x = p.`;
@@ -238,22 +237,22 @@ export class Steady implements Adaptive<Series> {
     this.lastMultipliers = values;
   }
 
-  private checkSpares(series: Series): void {
+  private async checkSpares(series: Series): Promise<void> {
     const { problem } = this;
     const { core, settings } = this.task;
     if (problem.spares.length === 0) return;
     const scales = this.accuracy.scales(series);
-    core.scoped(() => {
-      const discrete = new Discrete(core, problem, Math.max(...series.sizes) - 1);
-      const x = core.upload(discrete.vectorOf(sourceOf(core, series), series.scalars));
+    await core.scopedAsync(async () => {
+      const discrete = await this.watched(Discrete.of(core, problem, Math.max(...series.sizes) - 1));
+      const x = core.upload(await this.watched(discrete.vectorOf(sourceOf(core, series), series.scalars)));
       for (const { residual, text, sites } of problem.spares) {
         const [misfit, extent] = [problem.graph.call("abs", residual), problem.graph.one].map((expr) =>
-          new Assembly(discrete, [{ terms: [{ test: 0, orders: [], expr }], sites }]).integral(x),
+          new Assembly(discrete, [{ terms: [{ test: 0, orders: problem.none, expr }], sites }]).integral(x),
         );
         const slack = unknownLeaves([residual]).some((z) => z.kind === "field" && total(z.orders) > 0) ? 300 : 5;
         if (
           misfit / extent <=
-          Math.min(0.03, slack * Math.max(settings.tol, 1e-12)) * this.sizeOf(residual, scales, sites)
+          Math.min(0.03, slack * Math.max(settings.tol, 1e-12)) * termSize(core, problem, residual, scales, sites)
         )
           continue;
         throw new OndeletteError(

@@ -1,19 +1,21 @@
 // The discrete equations on the present mesh, for Newton's method.
 import type { Core, Vector } from "../../core/core";
 import { Frontal } from "../frontal";
-import { Fronts } from "../fronts";
+import { planFronts } from "../fronts";
 import { finish } from "../krylov";
 import type { NonlinearSystem } from "../newton";
 import { Assembly } from "./assembly";
-import { naturalSizes } from "./data";
 import { Discrete } from "./discrete";
 import { dissection, groupsOf } from "./dissection";
 import type { Piece, Variational } from "./problem";
 import type { Box } from "./region";
 import { total } from "./roles";
+import { naturalSizes, unitsOf } from "./sizes";
 
 /** Doubles that the factors may take: 720 MB. */
 const MOST_STORAGE = 9e7;
+/** What JavaScript keeps of so many cells takes about 200 MB. */
+const MOST_CELLS = 20_000;
 /** Operations for all the factorisations of one solve, which is about a minute. */
 const MOST_WORK = 6e11;
 /** Assembling one entry of a front costs about this many operations. */
@@ -28,33 +30,38 @@ export interface Spent {
 }
 
 export class System implements NonlinearSystem {
-  readonly discrete: Discrete;
   readonly size: number;
   linear = true;
-  private readonly order: (Box | undefined)[];
-  private readonly frontal: Frontal;
   private readonly point: Vector;
+  private pieces: readonly Piece[] = [];
   private assembly?: Assembly;
+  /** The unit of each field in the factors. */
+  private units: number[] = [];
   private scales: number[] = [];
 
-  /** It lives on the core's stack until the caller's scope ends. */
-  constructor(
-    private readonly core: Core,
-    private readonly problem: Variational,
-    degree: number,
+  private constructor(
+    readonly discrete: Discrete,
+    private readonly order: readonly (Box | undefined)[],
+    private readonly frontal: Frontal,
     private readonly spent: Spent,
   ) {
+    this.size = discrete.size;
+    this.point = discrete.core.vector(this.size);
+  }
+
+  /** It lives on the core's stack until the caller's scope ends. */
+  static *of(core: Core, problem: Variational, degree: number, spent: Spent): Generator<void, System> {
     const { region, roles } = problem;
     const shapes = total(roles.smoothness.map((ends) => (degree + (ends ? 1 : -1)) ** region.dimension));
-    if (region.leaves().length * shapes ** 2 > 1.5 * MOST_STORAGE) throw new Exhausted("more memory");
-    const discrete = new Discrete(core, problem, degree);
-    this.discrete = discrete;
-    this.size = discrete.size;
+    const cells = region.leaves().length;
+    if (cells > MOST_CELLS || cells * shapes ** 2 > 1.5 * MOST_STORAGE) throw new Exhausted("more memory");
+    const discrete = yield* Discrete.of(core, problem, degree);
+    const { offsets, isFixed } = discrete;
     const freeIn = (cell: Box): number[] => {
       const free: number[] = [];
       for (let field = 0; field < problem.fields; field++) {
-        const offset = discrete.offsets[field];
-        for (const i of discrete.links(cell, field).global) if (!discrete.isFixed[offset + i]) free.push(offset + i);
+        for (const i of discrete.links(cell, field).global)
+          if (!isFixed[offsets[field] + i]) free.push(offsets[field] + i);
       }
       return free;
     };
@@ -62,21 +69,26 @@ export class System implements NonlinearSystem {
     const meanIn =
       pressure === undefined
         ? undefined
-        : (cell: Box): number => discrete.offsets[pressure] + discrete.links(cell, pressure).global[0];
-    this.order = dissection(region);
-    const fronts = new Fronts(groupsOf(region, this.order, freeIn, meanIn), this.size);
+        : (cell: Box): number => offsets[pressure] + discrete.links(cell, pressure).global[0];
+    const order = dissection(region);
+    yield;
+    const fronts = yield* planFronts(groupsOf(region, order, freeIn, meanIn), discrete.size);
     if (fronts.storage + fronts.stack > MOST_STORAGE) throw new Exhausted("more memory");
-    this.frontal = new Frontal(core, fronts);
-    this.point = core.vector(this.size);
+    return new System(discrete, order, new Frontal(core, fronts), spent);
   }
 
   use(pieces: readonly Piece[]): void {
+    this.pieces = pieces;
     this.assembly = new Assembly(this.discrete, pieces);
   }
 
   residual(x: Vector, out: Vector): void {
+    finish(this.residualInSteps(x, out));
+  }
+
+  *residualInSteps(x: Vector, out: Vector): Generator<void> {
     this.point.data.set(x.data);
-    this.assembly?.residual(x, out);
+    if (this.assembly) yield* this.assembly.residual(x, out);
   }
 
   factor(): boolean {
@@ -84,31 +96,35 @@ export class System implements NonlinearSystem {
   }
 
   factorInSteps(): Generator<void, boolean> {
+    const { core, problem } = this.discrete;
     const { operations, storage } = this.frontal.fronts;
     this.spent.steps++;
     this.spent.work += operations + ASSEMBLY_WORK * storage;
     if (this.spent.work > MOST_WORK) throw new Exhausted("more time");
+    // Rows are scaled by their largest entries, so a field in huge units would decide the pivots of all.
+    this.units = problem.fields > 1 ? unitsOf(core, problem, this.pieces, this.magnitudes(this.point)) : [1];
     return this.frontal.factor((group, ...front) =>
-      this.assembly?.addJacobian(this.point, this.order[group] as Box, ...front),
+      this.assembly?.addJacobian(this.point, this.order[group] as Box, ...front, this.units),
     );
   }
 
   solve(rhs: Vector): void {
+    const { core, offsets } = this.discrete;
     this.frontal.solve(rhs);
+    for (const [f, unit] of this.units.entries())
+      core.kernels.setScaled(offsets[f + 1] - offsets[f], unit, rhs.at(offsets[f]), rhs.at(offsets[f]));
   }
 
   /** The largest degree of freedom of each unknown. */
   magnitudes(x: Vector): number[] {
-    const { offsets } = this.discrete;
-    return this.problem.model.unknowns.map((_, f) =>
-      this.core.kernels.maxAbs(offsets[f + 1] - offsets[f], x.at(offsets[f])),
-    );
+    const { core, problem, offsets } = this.discrete;
+    return problem.model.unknowns.map((_, f) => core.kernels.maxAbs(offsets[f + 1] - offsets[f], x.at(offsets[f])));
   }
 
   weigh(correction: Vector): void {
     const now = this.magnitudes(this.point);
     const sizes = this.magnitudes(correction).map((size, f) => Math.max(size, now[f]));
-    this.scales = naturalSizes(this.core, this.problem, sizes).map((size, f) =>
+    this.scales = naturalSizes(this.discrete.core, this.discrete.problem, sizes).map((size, f) =>
       Math.max(sizes[f], 1e-3 * size, Number.MIN_VALUE),
     );
   }

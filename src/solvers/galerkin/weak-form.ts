@@ -1,4 +1,5 @@
 // Multiplies an equation by a test function and integrates by parts, symbolically.
+import { gaussRule } from "../../bases/legendre";
 import { partialIn, totalDerivative } from "../../language/calculus";
 import { dependsOn, type Expr, type Field, isLocal, leavesOf, nodesOf, type Variable } from "../../language/expression";
 import type { Graph } from "../../language/graph";
@@ -51,13 +52,29 @@ function jumpsIn(root: Expr, variable: Variable): boolean {
 }
 
 /**
+ * The flux of a(u_x) u_xx is the integral of a. With a(u_x) u_x instead, a kink between cells might cost nothing. Any
+ * approximation is consistent, since the rest of the term stays, so a few Gauss points do.
+ */
+function meanUpTo(graph: Graph, factor: Expr, slope: Expr): Expr {
+  const { nodes, weights } = gaussRule(5);
+  return graph.sum(
+    Array.from(nodes, (t, i) =>
+      graph.scale(weights[i], replaced(graph, factor, new Map([[slope, graph.scale(t, slope)]]))),
+    ),
+  );
+}
+
+/**
  * Moves one derivative from a leaf of a term, in which the term is linear, onto the test function.
  * Returns the flux: what is left at the ends of the axis.
  */
 export function moveDerivative(graph: Graph, terms: Term[], term: Term, leaf: Expr, lower: Expr, axis: Variable): Expr {
   const factor = partialIn(graph, leaf)(term.expr);
-  const flux = graph.mul(factor, lower);
-  term.expr = graph.sub(without(graph, term.expr, [leaf]), graph.mul(totalDerivative(graph, factor, axis), lower));
+  const isQuasilinear = leavesOf([factor]).includes(lower);
+  const flux = graph.mul(isQuasilinear ? meanUpTo(graph, factor, lower) : factor, lower);
+  term.expr = isQuasilinear
+    ? graph.sub(term.expr, totalDerivative(graph, flux, axis))
+    : graph.sub(without(graph, term.expr, [leaf]), graph.mul(totalDerivative(graph, factor, axis), lower));
   addTerm(graph, terms, term.test, stepped(term.orders, axis.index, 1), graph.neg(flux));
   return flux;
 }
@@ -72,6 +89,7 @@ export function weakFormOf(graph: Graph, model: Model, { smoothness, equations }
   const variables = model.axes.map(({ variable }) => variable);
   const none = variables.map(() => 0);
   const form: WeakForm = { volume: [], fluxes: variables.map(() => []) };
+  const hasKinks = (z: Expr): boolean => z.kind === "field" && total(z.orders) >= Math.max(1, smoothness[z.unknown]);
   smoothness.forEach((half, test) => {
     const { text, ...statement } = model.equations[equations[test]];
     let { residual } = statement;
@@ -118,8 +136,10 @@ export function weakFormOf(graph: Graph, model: Model, { smoothness, equations }
           const rough = (z: Expr): z is Field =>
             z.kind === "field" && total(z.orders) === order && order > smoothness[z.unknown];
           for (const leaf of leavesOf([term.expr]).filter(rough)) {
-            // A coefficient that jumps along one axis can still be taken inside a derivative along another.
             const factor = partialIn(graph, leaf)(term.expr);
+            // A mixed derivative is square integrable as it is, and moving it would spoil the flux of a quasilinear term.
+            if (leaf.orders.every((k) => k <= smoothness[leaf.unknown]) && leavesOf([factor]).some(hasKinks)) continue;
+            // A coefficient that jumps along one axis can still be taken inside a derivative along another.
             const merits = leaf.orders.map((k, a) => (k > 0 && jumpsIn(factor, variables[a]) ? 0.5 : k));
             const axis = merits.indexOf(Math.max(...merits));
             move(term, leaf, graph.field(leaf.unknown, stepped(leaf.orders, axis, -1), variables), axis);

@@ -2,7 +2,8 @@
 import { type LoadedStrip, product, type Strip } from "../../bases/strip";
 import type { Integers, Vector } from "../../core/core";
 import { Frontal } from "../frontal";
-import { Fronts, type Group } from "../fronts";
+import { type Group, planFronts } from "../fronts";
+import { finish } from "../krylov";
 import type { Network } from "./network";
 import type { Preconditioner, Term } from "./terms";
 
@@ -135,7 +136,7 @@ export class Elimination implements Preconditioner {
       return { children: 0, rows, columns };
     });
 
-    this.frontal = seen.includes(-1) ? undefined : new Frontal(core, new Fronts(groups, size), copies);
+    this.frontal = seen.includes(-1) ? undefined : new Frontal(core, finish(planFronts(groups, size)), copies);
     this.words = core.integers(words);
   }
 

@@ -53,6 +53,41 @@ it("finds a source that is narrower than the gaps between the first points", asy
   expect((await expectExact(problem, 1e-5)).evaluate("u(-0.37, -0.61)")).toBeCloseTo(1 + 0.37 * 0.61, 5);
 });
 
+it("finds a point-like source that is far narrower than any scan, on a background", async () => {
+  const at = async (source) =>
+    (await solve(onL(`-u_xx - u_yy = ${source}`, "u = 0 on boundary"), { tol: 1e-3 })).evaluate("u(-0.5, 0)");
+  const spike = (k) => `1 + ${k}*exp(-${k}*((x + 0.43)^2 + (y + 0.37)^2))`;
+  // Outside a round source, only its mass matters.
+  expect(await at(spike(1e9))).toBeCloseTo(await at(spike(200)), 3);
+});
+
+it("solves for Scherk's minimal surface, whichever way its equation is written", async () => {
+  const area = "sqrt(1 + u_x^2 + u_y^2)";
+  for (const equation of [
+    "(1 + u_y^2)*u_xx - 2*u_x*u_y*u_xy + (1 + u_x^2)*u_yy = 0",
+    `D(u_x/${area}, x, 1) + D(u_y/${area}, y, 1) = 0`,
+  ])
+    await expectExact(onL(equation, "u = W on boundary", "log(cos(y)/cos(x))"));
+});
+
+it("finds a constant in any units, and one that is zero", async () => {
+  const constantOf = async (problem) => (await solve({ ...problem, constants: ["c"] }, { tol: 1e-5 })).evaluate("c");
+  const driven = (unit) => onL(`u_xx + u_yy = -${unit}*c`, ["u = 0 on boundary", "u(-0.5, -0.5) = 1"]);
+  expect(1e20 * (await constantOf(driven(1e20)))).toBeCloseTo(await constantOf(driven(1)), 4);
+  const idle = onL("u_xx + u_yy = 1e-9*c", ["u = W on boundary", "u(-0.5, 0) = 0"], "exp(x)*sin(y)");
+  expect(1e-9 * (await constantOf(idle))).toBeCloseTo(0, 5);
+});
+
+it("refuses a slit too thin to be kept, and a second derivative along the boundary", async () => {
+  const patches = [{ y: [-1, 0] }, { x: [-1, 0] }, { x: [1e-9, 1] }];
+  await expectRefusal(solve({ ...onL("u_xx + u_yy = 1", "u = 0 on boundary"), patches }), "unsupported", /thinner/);
+  await expectRefusal(
+    solve(onL("u_xx + u_yy = 1", "if(x > -1, u, u_n - u_yy) = 0 on boundary")),
+    "unsupported",
+    /along the boundary/,
+  );
+});
+
 it("normalises a pure Neumann problem, and refuses one that is not balanced or not normalised", async () => {
   await expectExact(onL("u_xx + u_yy = -2*pi^2*W", ["u_n = 0 on boundary", "u(0, 0) = 1"], "cos(pi*x)*cos(pi*y)"));
   await expectRefusal(

@@ -84,13 +84,20 @@ const corners: ProblemClass = (random, units) => {
   const mouth = box.outline === "U" ? [[0.5, far[1]], [far[0], 0.5], far].find((z) => !box.inside(z)) : far;
   const cut = [corner.x, corner.y].map((place, a) => (mouth as number[])[a] - place);
   const [first, second] = [random.chance(0.6), random.chance(0.6)];
-  const own = first === second ? random.pick(2, 2, 4) / 3 : random.pick(1, 5) / 3;
+  const natural = first === second ? random.pick(2, 2, 4) / 3 : random.pick(1, 5) / 3;
   // Where both values are given, the data may bring any power.
-  const power = first && second && random.chance(0.4) ? random.between(0.5, 2.5) : own;
+  const power = first && second && random.chance(0.4) ? random.between(0.5, 2.5) : natural;
   box.unknown(singularity(corner, box.aspect, cut, power, first ? -Math.PI / 2 : 0), swell(random, 3));
   box.tightest = power < 0.5 ? 1e-3 : power < 1 ? 1e-5 : 1e-7;
   const decay = random.pick(0, 0, random.magnitude(0.1, 30));
-  box.equation((u) => `-${d(u, "xx")} - ${d(u, "yy")} + ${decay}*${u.value}`);
+  const isSystem = random.chance(0.25);
+  const own = (u: Sheet) => `-${d(u, "xx")} - ${d(u, "yy")} + ${decay}*${u.value}`;
+  if (isSystem) box.unknown(swell(random, 3));
+  box.equation((u, v) => (isSystem ? `${own(u)} + 3*${v.value}` : own(u)));
+  if (isSystem) {
+    box.equation((u, v) => `${own(v)} - 3*${u.value}`);
+    box.fix("boundary", "", 1);
+  }
   for (const { across, place, at } of box.edges) {
     const meets = place === (across === "x" ? corner.x : corner.y);
     const given = meets ? (across === "y" ? first : second) : place === 0 || random.chance(0.5);
