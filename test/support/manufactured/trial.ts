@@ -11,6 +11,7 @@ import { NOISE } from "./noise";
 import { ORDINARY } from "./ordinary";
 import type { ProblemClass, Units } from "./problem";
 import { Random } from "./random";
+import { schemeClasses } from "./schemes";
 import type { LineClass } from "./terms";
 import { WEAK_CLASSES } from "./weak";
 
@@ -32,6 +33,7 @@ export const CLASSES: Record<string, ProblemClass> = {
   ...BOX_CLASSES,
   ...NOISE,
   ...MODE_CLASSES,
+  ...schemeClasses(LINE_CLASSES),
   ...WEAK_CLASSES,
 };
 
