@@ -36,8 +36,6 @@ export interface SchemeOptions {
   cells?: number | readonly number[];
   /** Increasing points from the start of the interval to its end. */
   breaks?: readonly number[];
-  /** The width of a cell over that of the one before it, for all pieces or for each. Default 1. */
-  growth?: number | readonly number[];
   /** Functions in each cell. */
   terms?: number;
   /** Where the equations are collocated in a cell. */
@@ -54,6 +52,7 @@ export interface SchemeOptions {
   shape?: number;
   /** Polynomials of your own: for each, its coefficients of 1, s, s^2, ..., where s runs from 0 to 1 over a cell. */
   family?: readonly (readonly number[])[];
+  /** Newton's method, which is the default, or Picard's iteration, which lags each nonlinear term whole. */
   linearization?: Choice<"linearization">;
   /** Exactly this many undamped steps, in each time step if there are any, in place of iterating to convergence. */
   iterations?: number;
@@ -73,11 +72,11 @@ export interface SchemeOptions {
   closure?: Choice<"closure">;
   /** Where a Galerkin scheme adds finer functions. */
   refinement?: Choice<"refinement">;
-  /** With `refinement: "layer"`, the refined part is about `2^alpha` times as wide as the layer. Default 3. */
-  alpha?: number;
+  /** With `refinement: "layer"`, the refined part is about `2^layerMargin` times as wide as the layer. Default 3. */
+  layerMargin?: number;
   /** Wavelets whose share of the solution is below this are left out; 0 keeps them all. */
   threshold?: number;
-  /** An adaptive scheme refines until it has at least this many. */
+  /** An adaptive scheme refines until it has at least this many coefficients. */
   coefficients?: number;
 }
 
@@ -151,7 +150,6 @@ export const SCHEME_CHECKS: Readonly<Record<keyof SchemeOptions, Check>> = {
   level: wholeNumber(0, 20),
   cells: oneOrList(wholeNumber(1, 2 ** 21)),
   breaks: listOf(ANY_NUMBER, 2),
-  growth: oneOrList(POSITIVE),
   terms: wholeNumber(1, 128),
   points: choice("points"),
   integration: choice("integration"),
@@ -174,7 +172,7 @@ export const SCHEME_CHECKS: Readonly<Record<keyof SchemeOptions, Check>> = {
   order: wholeNumber(2, 30),
   closure: choice("closure"),
   refinement: choice("refinement"),
-  alpha: ANY_NUMBER,
+  layerMargin: ANY_NUMBER,
   threshold: numberWhere("a number from 0 to below 1", (threshold) => threshold >= 0 && threshold < 1),
   coefficients: wholeNumber(1, 200000),
 };

@@ -1,5 +1,4 @@
 // Makes a scheme from its parts: chooses the engine for the problem at hand, and says which options that reads.
-
 import { rewriter } from "../language/rewrite";
 import type { Model } from "../model/model";
 import type { Settings, SolveOptions } from "../options";
@@ -55,7 +54,6 @@ export function steppingMisfit(model: Model, more?: (box: Box) => string | undef
 
 function ruleFor(box: Box, settings: Settings, defaults: readonly RuleName[]): RuleName {
   const all = box.orders.map((_, unknown) => timeOrders(box, unknown)).filter(({ length }) => length > 1);
-
   const suits = (name: RuleName): boolean => all.every((orders) => (TIME_RULES[name] as TimeRule).takes(orders));
   const name = settings.stepping ?? defaults.find(suits) ?? "midpoint";
   const names = Object.keys(TIME_RULES) as RuleName[];

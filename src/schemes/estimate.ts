@@ -46,14 +46,15 @@ function samplesOf(model: Model, { expansion }: Result, probes: readonly Float64
   ];
 }
 
-/** In the measure of `tol`, relative to the first. What is zero to rounding against the rest is left out. */
+/** In the measure of `tol`, relative to the first. What is tiny against the rest, and noise, is zero to rounding and left out. */
 function gap({ settings }: Task, ours: readonly Float64Array[], others: readonly Float64Array[]): number {
   const floor = 1e-11 * largest(ours.map(largest));
   const gaps = ours.map((values, k) => {
     if (!others[k]) return Number.NaN;
     const sizes = [largest(values), largest(others[k])];
     const excess = largest(values.map((value, i) => value - others[k][i])) - settings.atol;
-    return excess <= 0 || largest(sizes) <= floor ? 0 : excess / (sizes[0] || sizes[1]);
+    const isNoise = largest(sizes) <= floor && excess > 0.5 * largest(sizes);
+    return excess <= 0 || isNoise ? 0 : excess / (sizes[0] || sizes[1]);
   });
   return largest(gaps);
 }

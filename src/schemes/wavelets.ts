@@ -19,12 +19,12 @@ import {
 import { cellAnalysis, cellTrial, eulerTrial, haarTrial, type Trial } from "./parts/trial";
 import { optionsOf, type Scheme } from "./scheme";
 
-const MESH: readonly OptionName[] = ["cells", "breaks", "growth"];
+const MESH: readonly OptionName[] = ["cells", "breaks"];
 const HAAR_CELLS = 64;
 
 function integrated(core: Core, trial: Trial, { integration }: Settings): Trial {
   if (integration === "block-pulse" && !isEven(trial.edges))
-    throw badOption("Block pulses need equal cells. Remove breaks and growth.");
+    throw badOption("Block pulses need equal cells. Remove breaks.");
   if (integration === "projected") checkDense(trial.size);
   return integration === "projected"
     ? withOperationalMatrices(core, trial)

@@ -15,12 +15,12 @@ import { Band, nodalResult, TwoPoint } from "./two-point";
 type Mixture = Map<number, number>;
 
 /** The coarse cells, and for each level how many of its cells, from the layer's end, have their nodes. */
-function meshOf({ refinement, alpha = 3 }: Settings, cells: number, thinness: number): number[] {
+function meshOf({ refinement, layerMargin = 3 }: Settings, cells: number, thinness: number): number[] {
   if (refinement === "graded") {
     const depth = Math.max(0, Math.min(40, Math.ceil(thinness + 3 - Math.log2(cells))));
     return [cells, ...range(depth).map(() => 2 * cells)];
   }
-  const depth = refinement === "layer" ? Math.max(0, Math.ceil(thinness - alpha - 1e-9)) : 0;
+  const depth = refinement === "layer" ? Math.max(0, Math.ceil(thinness - layerMargin - 1e-9)) : 0;
   if (depth === 0) return [cells];
   if (cells % 2 ** (depth + 1) !== 0) {
     throw badOption(
@@ -141,7 +141,7 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
 };
 
 export const INTERPOLATION_GALERKIN: Scheme = {
-  options: ["cells", "order", "refinement", "alpha"],
+  options: ["cells", "order", "refinement", "layerMargin"],
   misfit: (model) =>
     TwoPoint.misfit(model, (problem) => {
       if (problem.slopes.some(({ kind }) => kind !== "literal")) return "it is not linear with constant coefficients";

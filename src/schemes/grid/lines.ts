@@ -12,7 +12,7 @@ import type { TrialMaker } from "../parts/run";
 import type { Analysis } from "../parts/trial";
 import { type End, isValueAt } from "./box";
 
-/** Its state is the values at the points, unless `inCoefficients` is set. */
+/** Its state is the values at the points, or with `inCoefficients` the coefficients, in the units of the values. */
 export interface Line {
   readonly points: Float64Array;
   readonly cells: number;
@@ -91,12 +91,15 @@ export function splineLines(make: TrialMaker, { window, inCoefficients, regulari
       const share = trace * (Math.round(order) % 4 === 2 ? -1 : 1) * (length / size) ** order;
       const square = tabulate(core, size + free, size + free, (i, j) => {
         if (i >= size) return conditions[i - size][j];
-        return values ? entryOf(values, i, j) + (highest ? share * entryOf(highest, i, j) : 0) : unit(i, j);
+        return values
+          ? entryOf(values, i, j) + (highest ? share * entryOf(highest, i, j) : 0)
+          : unit(i, j) * length ** top;
       });
       return dividedOrNot(core, square, tabulate(core, size + free, size, unit));
     };
     // That happens with operational matrices, and with periodic splines of odd order on an even number of cells.
-    const basis = basisWith(regularised ? TRACE : 0) ?? (trial.terms === 1 ? basisWith(TRACE) : undefined);
+    const mayVanish = trial.terms === 1 || trial.known === "in cells";
+    const basis = basisWith(regularised ? TRACE : 0) ?? (mayVanish ? basisWith(TRACE) : undefined);
     if (!basis) {
       throw new OndeletteError(
         "no-convergence",
@@ -132,6 +135,7 @@ export function differenceLine(
   cells: number,
   slopeRule: Settings["slopeRule"],
 ): Line {
+  checkDense(cells);
   const [nodes, h] = [evenEdges(axis, cells), (axis.end - axis.start) / cells];
   const periodic = ends.some(({ terms }) => terms.some(({ side }) => side !== terms[0].side));
   // The outward slope is `-ratio` times the value, times h.

@@ -7,7 +7,7 @@ import type { Expr, Field } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { operatorsAsIntegrals } from "../../model/operators";
 import { GaveUp, shown, type Task } from "../../solvers/outcome";
-import { largest } from "../parts/matrix";
+import { checkPoints, largest } from "../parts/matrix";
 import { type Result, settle } from "../parts/run";
 import { type Box, isValueAt, localFields } from "./box";
 import { Jacobian } from "./jacobian";
@@ -126,6 +126,7 @@ export async function solveByStepping(task: Task, box: Box, plan: Stepping): Pro
   const { core, model, settings, monitor } = task;
   const { time, rule, steps } = plan;
   const { graph, axes } = model;
+  checkPoints(steps);
   const [{ start, end }, levels] = [axes[time], rule.levels(steps)];
   const step = (end - start) / steps;
   const times = levels.map((level) => (level === steps ? end : start + level * step));

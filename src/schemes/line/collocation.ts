@@ -9,7 +9,7 @@ import { Evaluator, PANEL_POINTS } from "../../solvers/evaluation/evaluator";
 import { nowhere, type Points, pointsAlong } from "../../solvers/evaluation/points";
 import type { Context, Program, Sink } from "../../solvers/evaluation/program";
 import type { NonlinearSystem } from "../../solvers/newton";
-import { applied, entryOf, Factors, largest, type Matrix, product, zeros } from "../parts/matrix";
+import { applied, checkDense, entryOf, Factors, largest, type Matrix, product, zeros } from "../parts/matrix";
 import { linearPart } from "../parts/run";
 import type { Stages, Table } from "./stages";
 
@@ -47,7 +47,8 @@ export class Collocation implements NonlinearSystem {
   ) {
     const { chain, trials } = stages;
     this.size = stages.size;
-    this.factors = new Factors(core, this.size);
+    checkDense(this.size);
+    this.factors = new Factors(core, this.size, this.units());
     const evaluator = new Evaluator(chain.graph, true);
     let first = 0;
     const add = (residual: Expr, slope: Expr, points: Points, test?: Matrix): void => {
@@ -139,7 +140,6 @@ export class Collocation implements NonlinearSystem {
       const value = applied(this.core, starts, this.x.subarray(offset, offset + starts.cols))[k];
       out.data[this.size - 1 - i] = value - this.x[index];
     });
-
     this.evaluations++;
   }
 
@@ -210,15 +210,30 @@ export class Collocation implements NonlinearSystem {
     this.factors.solve(rhs);
   }
 
+  /** An unknown at its own points. */
+  private valueTable(root: number): Table {
+    const { stages } = this;
+    const [{ points }, stage] = [stages.trials[root], stages.valueStage(root)];
+    const kept = this.tables.get(points) ?? new Map<string, Table>();
+    if (!kept.has(`${stage},0`)) this.tables.set(points, kept.set(`${stage},0`, stages.table(stage, 0, points)));
+    return kept.get(`${stage},0`) as Table;
+  }
+
+  /** How large each entry of the vector must be to change its unknown by 1: a power of the interval's length. */
+  private units(): Float64Array {
+    const units = new Float64Array(this.size).fill(1);
+    this.stages.trials.forEach((_, root) => {
+      const { matrix, offset, columns } = this.valueTable(root);
+      units.fill(1 / largest(matrix.entries.data), offset, offset + matrix.cols);
+      for (const { index, values } of columns) units[index] = 1 / largest(values);
+    });
+    return units.map((unit) => (unit > 0 && Number.isFinite(unit) ? unit : 1));
+  }
+
   /** The size of each unknown at its points, and of each unknown constant. */
   private sizes(x: Float64Array): number[] {
     const { stages } = this;
-    const functions = stages.trials.map(({ points }, root) => {
-      const stage = stages.valueStage(root);
-      const kept = this.tables.get(points) ?? new Map<string, Table>();
-      if (!kept.has(`${stage},0`)) this.tables.set(points, kept.set(`${stage},0`, stages.table(stage, 0, points)));
-      return largest(stages.valuesOf(kept.get(`${stage},0`) as Table, x));
-    });
+    const functions = stages.trials.map((_, root) => largest(stages.valuesOf(this.valueTable(root), x)));
     return [...functions, ...stages.chain.model.scalars.map((_, i) => Math.abs(x[stages.scalarsAt + i]))];
   }
 

@@ -139,11 +139,14 @@ export async function march({ core, monitor }: Task, stages: Stages, x: Float64A
       entry.weight = weight;
     }
     // The last cell's derivative is the better start, unless the problem is stiff or the equation is singular there.
-    const solved = (fresh?: number): boolean => (fresh === undefined || v.fill(fresh).length > 0) && solveCell(cell);
-    if (!(solved() || solved(0) || solved(1))) {
+    const solvedFrom = (fresh: number): boolean => {
+      v.fill(fresh);
+      return solveCell(cell);
+    };
+    if (!(solveCell(cell) || solvedFrom(0) || solvedFrom(1))) {
       const cause = known.some((values) => Number.isNaN(values[cell]))
         ? "The data are not a number there."
-        : "The solution may blow up there; if not, use more cells.";
+        : "The solution may blow up there, or change within far less than a cell. Use more cells, or auto.";
       throw new GaveUp(`The equations have no solution in the cell at ${axis.name} = ${shown(points[cell])}. ${cause}`);
     }
     for (let root = 0; root < m; root++) roots[root].data[cell] = x[stages.offsets[root] + cell] = v[root];

@@ -5,29 +5,17 @@ import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { buildChain } from "../../model/chain/build";
 import type { Chain } from "../../model/chain/chain";
-
-import { shown, type Task } from "../../solvers/outcome";
+import { choicesOfConditions, withConditions } from "../../solvers/line/conditions";
+import { GaveUp, shown, type Task } from "../../solvers/outcome";
 import { entryOf, tabulate } from "../parts/matrix";
-
 import { failureOf, iterate, type Result, solveByAuto, type TrialMaker } from "../parts/run";
-
 import { Collocation } from "./collocation";
 import { isCausal, march } from "./march";
 import { Stages } from "./stages";
 import { guessed, leastChange, removeDrift, solveScalars } from "./start";
 
-const PILOT_TOL = 1e-4;
-
-function checkCounts({ conditions, ties, scalarCount }: Chain): void {
-  const needed = scalarCount - ties.length;
-  if (conditions.length === needed) return;
-  const cure =
-    conditions.length < needed ? "Add what is missing" : "A named scheme takes no redundant ones: remove the rest";
-  throw new OndeletteError(
-    "ill-posed",
-    `The equations need ${needed} condition${needed === 1 ? "" : "s"}, and the problem has ${conditions.length}. ${cure}.`,
-  );
-}
+/** What is asked of the adaptive solver, for a start and to judge a surplus condition. */
+const [PILOT_TOL, JUDGE_TOL] = [1e-4, 1e-7];
 
 /** Moves the initial values that have no guess so that the polynomial start meets the conditions. */
 function meetConditions(task: Task, stages: Stages, system: Collocation, x: Vector, out: Vector): void {
@@ -79,7 +67,12 @@ async function collocated(task: Task, stages: Stages): Promise<Result> {
     removeDrift(task, stages, restart, from);
     x.data.set(restart);
     const [second, steps] = await iterate(task, system, x);
-    [verdict, newtonSteps] = [second === "not-finite" ? "diverged" : second, newtonSteps + steps];
+    if (second !== "converged") {
+      throw new GaveUp(
+        `The problem has a solution, but Newton's method finds none of the equations of ${settings.method} near it. Raise the resolution, or use auto.`,
+      );
+    }
+    [verdict, newtonSteps] = [second, newtonSteps + steps];
   }
   if (verdict === "not-finite" && system.trespass !== undefined) {
     throw new OndeletteError(
@@ -104,10 +97,8 @@ async function collocated(task: Task, stages: Stages): Promise<Result> {
   return { ...sizeOf(stages), expansion, coefficients, newtonSteps };
 }
 
-export async function solveOnLine(task: Task, make: TrialMaker, separate: boolean): Promise<Result> {
-  const { core, model, settings } = task;
-  const chain = buildChain(model, separate);
-  checkCounts(chain);
+async function solveChain(task: Task, chain: Chain, make: TrialMaker): Promise<Result> {
+  const { core, settings } = task;
   const stages = new Stages(core, chain, make);
   const marchable = isCausal(chain) && settings.iterations === undefined && settings.linearization !== "picard";
   const triangular = stages.trials.every(
@@ -116,4 +107,22 @@ export async function solveOnLine(task: Task, make: TrialMaker, separate: boolea
   const direct =
     marchable && triangular && !stages.trials.some(({ raised }) => raised) && (await marched(task, stages));
   return direct || collocated(task, stages);
+}
+
+export async function solveOnLine(task: Task, make: TrialMaker, separate: boolean): Promise<Result> {
+  const { core, model, start } = task;
+  const whole = buildChain(model, separate);
+  let failure: GaveUp | undefined;
+  for (const conditions of choicesOfConditions(whole)) {
+    if (conditions.length === whole.conditions.length) return solveChain(task, whole, make);
+    // A scheme meets a surplus condition only as well as its resolution allows, so the adaptive solver is the judge.
+    if (!failure) await core.scopedAsync(() => solveByAuto(task, JUDGE_TOL, start));
+    try {
+      return await core.scopedAsync(() => solveChain(task, withConditions(whole, conditions), make));
+    } catch (error) {
+      if (!(error instanceof GaveUp)) throw error;
+      failure ??= error;
+    }
+  }
+  throw failure ?? new OndeletteError("ill-posed", "The conditions repeat each other. Make them independent.");
 }

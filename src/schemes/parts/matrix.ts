@@ -2,7 +2,6 @@
 import type { Core, Vector } from "../../core/core";
 import type { CoreMatrix } from "../../core/kronecker";
 import { OndeletteError } from "../../errors";
-
 import { scatteredVector } from "../../solvers/arnoldi";
 
 export type Matrix = CoreMatrix;
@@ -92,6 +91,8 @@ export class Factors {
   constructor(
     private readonly core: Core,
     readonly size: number,
+    /** The natural size of each unknown, where their units differ. The rows are then scaled for those. */
+    private readonly units?: Float64Array,
   ) {
     checkDense(size);
     this.entries = core.scratch(size * size);
@@ -103,9 +104,10 @@ export class Factors {
 
   /** Factors `entries` in place; false if they are singular to working precision, or not finite. */
   factor(): boolean {
-    const { core, size, entries, pivots, rowScales, columnScales } = this;
+    const { core, size, entries, pivots, rowScales, columnScales, units } = this;
     const { data } = entries;
     columnScales.fill(0);
+    for (let i = 0; units && i < size; i++) for (let j = 0; j < size; j++) data[i * size + j] *= units[j];
     for (let i = 0; i < size; i++) {
       rowScales[i] = 1 / core.kernels.maxAbs(size, entries.at(i * size));
       for (let j = 0; j < size; j++) {
@@ -115,6 +117,7 @@ export class Factors {
     }
     for (let j = 0; j < size; j++) columnScales[j] = 1 / columnScales[j];
     for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) data[i * size + j] *= rowScales[i] * columnScales[j];
+    for (let j = 0; units && j < size; j++) columnScales[j] *= units[j];
     const copy = data.slice();
     const failed = core.kernels.luFactor(size, entries.address, size, pivots.address) !== 0;
     // Row pivoting eliminates the triangle of an integral operator first. That is shooting, and across a layer its

@@ -30,36 +30,28 @@ export function evenEdges({ start, end }: Pick<Axis, "start" | "end">, cells: nu
 }
 
 export function edgesFor(settings: Settings, axis: Axis, fallback: number, scale: number): Float64Array {
-  const { breaks = [axis.start, axis.end], growth = 1, cells, level } = settings;
+  const { breaks = [axis.start, axis.end], cells, level } = settings;
   const pieces = breaks.length - 1;
   const slack = 1e-12 * (axis.end - axis.start);
   const fits = Math.abs(breaks[0] - axis.start) <= slack && Math.abs(breaks[pieces] - axis.end) <= slack;
   if (!fits || breaks.some((point, i) => i > 0 && point <= breaks[i - 1]))
     throw badOption(`breaks must increase from ${axis.start} to ${axis.end}, the ends of ${axis.name}.`);
   const listed = typeof cells === "object" && level === undefined;
-  const each = (value: number | readonly number[], name: string): readonly number[] => {
-    if (typeof value === "number") return breaks.map(() => value);
-    if (value.length === pieces) return value;
-    throw badOption(`${name} needs one entry for each of the ${pieces} pieces between the breaks.`);
-  };
-  const share = cells === undefined ? pieces : 1;
-  const counts = each(listed ? cells : Math.ceil(cellCount(settings, fallback) / share), "cells");
-  const edges = [axis.start];
-  each(growth, "growth")
-    .slice(0, pieces)
-    .forEach((ratio, piece) => {
-      const [start, end] = [edges[edges.length - 1], piece === pieces - 1 ? axis.end : breaks[piece + 1]];
-      const [count, rate] = [scaled(counts[piece], scale), Math.log(ratio) * counts[piece]];
-      checkPoints(edges.length + count - 1);
-      for (let i = 1; i < count; i++)
-        edges.push(
-          start + (end - start) * (rate === 0 ? i / count : Math.expm1((rate * i) / count) / Math.expm1(rate)),
-        );
-      edges.push(end);
-    });
+  if (listed && cells.length !== pieces)
+    throw badOption(`cells needs one entry for each of the ${pieces} pieces between the breaks.`);
+  const each = listed ? 0 : Math.ceil(cellCount(settings, fallback) / (cells === undefined ? pieces : 1));
+  const counts = breaks.slice(1).map((_, piece) => scaled(listed ? cells[piece] : each, scale));
+  const total = counts.reduce((a, b) => a + b);
+  checkPoints(total);
+  const [edges, ends] = [new Float64Array(total + 1), [axis.start, ...breaks.slice(1, -1), axis.end]];
+  let first = 0;
+  counts.forEach((count, piece) => {
+    edges.set(evenEdges({ start: ends[piece], end: ends[piece + 1] }, count), first);
+    first += count;
+  });
   if (edges.some((edge, i) => i > 0 && !(edge - edges[i - 1] > 8 * Number.EPSILON * Math.abs(edge))))
-    throw badOption("Some cells are narrower than rounding. Bring growth closer to 1, or use fewer cells.");
-  return Float64Array.from(edges);
+    throw badOption("Some cells are narrower than rounding. Use fewer cells.");
+  return edges;
 }
 
 export function isEven(edges: Float64Array): boolean {

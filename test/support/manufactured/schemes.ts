@@ -21,7 +21,7 @@ function inOneVariable(random: Random): SolveOptions {
   const polynomial = { method: random.pick(...POLYNOMIAL), cells: whole(random, 3, 16), terms: random.pick(6, 7, 8) };
   return random.pick<SolveOptions>(
     { method: "haar", level: random.pick(4, 5, 6) },
-    { method: "haar", cells: whole(random, 30, 150), growth: random.pick(1, 1.01) },
+    { method: "haar", cells: whole(random, 30, 150) },
     polynomial,
     { ...polynomial, points: random.pick("gauss", "chebyshev", "uniform") },
     { method: "legendre-tau", cells: whole(random, 4, 12), terms: random.pick(5, 6, 8) },
