@@ -45,7 +45,7 @@ const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 
 export function parseNumber(text: string): number {
   const plain = text.trim().replaceAll("−", "-");
-  if (DECIMAL.test(plain)) return Number(plain);
+  if (DECIMAL.test(plain) && Number.isFinite(Number(plain))) return Number(plain);
   throw new InvalidArgumentError(`Give a number, such as 0.5 or 1e-8.${decimalCommaAdvice(text)}`);
 }
 
@@ -72,7 +72,7 @@ export function collectAssignment(text: string, earlier: readonly Assignment[] =
 
 export function parseShard(text: string): [number, number] {
   const [k, n] = /^(\d+)\/(\d+)$/.exec(text)?.slice(1).map(Number) ?? [0, 0];
-  if (k >= 1 && k <= n) return [k, n];
+  if (k >= 1 && k <= n && Number.isSafeInteger(n)) return [k, n];
   throw new InvalidArgumentError("Write k/n with k from 1 to n, such as 2/8.");
 }
 

@@ -1,5 +1,7 @@
 // A table as text, Markdown, LaTeX or CSV. In each of them a user's text stays text.
+import { canonicalName } from "../language/names";
 import { printable } from "../language/source";
+import { greekLetter } from "../plot/symbols";
 import { toCsv } from "./csv";
 
 export interface Column {
@@ -43,9 +45,32 @@ const LATEX_WORDS: Readonly<Record<string, string>> = {
   "|": "textbar",
 };
 
+/** The signs of the language, and their like, that pdfLaTeX does not know as text. */
+const LATEX_MATH: Readonly<Record<string, string>> = {
+  "′": "'",
+  "″": "''",
+  "‴": "'''",
+  "−": "-",
+  "≤": "\\le",
+  "≥": "\\ge",
+  "∞": "\\infty",
+  "∂": "\\partial",
+  "∇": "\\nabla",
+  "∫": "\\int",
+};
+
+/** A Greek letter, or a letter or digit that is raised or lowered, as mathematics. */
+function mathOf(sign: string): string | undefined {
+  const plain = canonicalName(sign).replace("_", "");
+  if (/[₀-₉ₓₜ]/.test(sign)) return `_{${plain}}`;
+  if (/[⁰⁴-⁹]/.test(sign)) return `^{${plain}}`;
+  return greekLetter(plain) ? `\\${plain}` : LATEX_MATH[sign];
+}
+
 function asLatex(text: string): string {
-  return printable(text).replace(/[\\^~<>|{}$&#_%[\]*]/g, (sign) => {
+  return printable(text).replace(/[\\^~<>|{}$&#_%[\]*]|[\u0370-\u22ff]/g, (sign) => {
     if (sign in LATEX_WORDS) return `\\${LATEX_WORDS[sign]}{}`;
+    if (sign > "~") return mathOf(sign) ? `\\ensuremath{{}${mathOf(sign)}}` : sign;
     // At the start of a row these would be read as part of the \\ before it.
     return "[]*".includes(sign) ? `{${sign}}` : `\\${sign}`;
   });
@@ -87,12 +112,15 @@ function toLatex(table: Table): string {
     return `$${cellText(value, columns[i]).replace(/e\+?(-?\d+)$/, " \\times 10^{$1}")}$`;
   };
   const line = (cells: readonly (string | number)[]): string => `    ${cells.map(cell).join(" & ")} \\\\`;
+  // A failure's message would run off the page.
+  const isProse = (i: number): boolean => rows.some((row) => String(row[i]).length > 40);
+  const alignment = (i: number): string => (isNumeric(table, i) ? "r" : isProse(i) ? "p{0.3\\linewidth}" : "l");
   const caption = [title?.replace(/\.?$/, "."), ...notes].filter(Boolean).join(" ");
   return [
     "\\begin{table}",
     "  \\centering",
     ...(caption ? [`  \\caption{${asLatex(caption)}}`] : []),
-    `  \\begin{tabular}{${columns.map((_, i) => (isNumeric(table, i) ? "r" : "l")).join("")}}`,
+    `  \\begin{tabular}{${columns.map((_, i) => alignment(i)).join("")}}`,
     "    \\hline",
     line(columns.map(({ heading }) => heading)),
     "    \\hline",

@@ -201,7 +201,10 @@ export async function continuation(problem: Problem, options: ContinuationOption
   const tracer = new Tracer(problem, model, name, Math.abs(to - from), rest);
   const limits = { from, to, maxStep, maxPoints, tol: settingsFrom(problem.solver, rest).tol };
   const monitor = new Monitor(rest.signal, onProgress);
-  const walk = await follow(tracer, await tracer.at(from, rest.guess), limits, monitor);
+  const start = await tracer.at(from, rest.guess);
+  // An output outside the domain is found now, and not after the whole branch.
+  for (const text of texts ?? []) start.solution.evaluate(text);
+  const walk = await follow(tracer, start, limits, monitor);
   const points: BranchPoint[] = [];
   for (const { parameter, solution, fold = false } of walk.states) {
     if (monitor.due()) await monitor.pause({ stage: "reading outputs", fraction: points.length / walk.states.length });

@@ -1,6 +1,7 @@
 // The table of errors against resolution, with the observed order.
 import { loadCore } from "../core/load";
 import { OndeletteError } from "../errors";
+import { brief } from "../language/source";
 import { buildModel } from "../model/build";
 import type { Model } from "../model/model";
 import { titleOf } from "../model/parameters";
@@ -9,6 +10,7 @@ import { CHECKS, checkedOptions, type SolveOptions, settingsFrom, wholeNumber } 
 import type { Solution } from "../solution/solution";
 import { solve } from "../solve";
 import { Monitor } from "../solvers/monitor";
+import { DEFAULT_STEPS, MOST_STEPS } from "../solvers/stochastic/plan";
 import { type Run, resolutionOf, runsOf } from "./converge-runs";
 import { evenlySpaced, gridPoints, type Points } from "./grid";
 import { failureOf, TEXTS, VALUE_LISTS } from "./outputs";
@@ -72,7 +74,11 @@ async function referenceOf(problem: Problem, model: Model, runs: Run[], shared: 
     const tolerances = model.axes.length === 1 ? [1e-12, 1e-10, 1e-8, 1e-6] : [1e-9, 1e-7, 1e-5];
     return tightSolve(problem, tolerances, { atol, modes, near, guess, signal, onProgress });
   }
-  const steps = FINER_PATH * Math.max(...runs.map(({ settings }) => settings.steps ?? shared.steps ?? 1024));
+  const steps = FINER_PATH * Math.max(...runs.map(({ settings }) => settings.steps ?? shared.steps ?? DEFAULT_STEPS));
+  if (steps > MOST_STEPS) {
+    const message = `Without [exact], the limit for a path is ${MOST_STEPS / FINER_PATH} steps. Take fewer.`;
+    throw new OndeletteError("limit", message);
+  }
   return solve({ ...problem, solver: undefined }, { seed, steps, signal, onProgress });
 }
 
@@ -112,6 +118,13 @@ export async function converge(problem: Problem, options?: ConvergeOptions): Pro
   const { method, vary, samples, ...shared } = checkedOptions<ConvergeOptions>(checks, options);
   if (samples !== undefined && samples ** model.axes.length > MOST_SAMPLES)
     throw new OndeletteError("limit", `The limit is ${MOST_SAMPLES} samples in all. Ask for fewer in each variable.`);
+  const parameter = Object.keys(vary ?? {}).find(
+    (name) => Object.hasOwn(problem.parameters ?? {}, name) && !Object.hasOwn(CHECKS, name),
+  );
+  if (parameter !== undefined) {
+    const message = `${brief(parameter)} is a parameter. Vary a setting, such as level or tol, or use a sweep.`;
+    throw new OndeletteError("syntax", message);
+  }
   const filed = settingsFrom(problem.solver);
   const runs = runsOf(model, [method ?? filed.method].flat(), vary, shared);
   const exact = model.eigenvalue === undefined && exactTexts(problem, model).length > 0;

@@ -11,6 +11,7 @@ import type { Expr } from "../language/expression";
 import { valueAt } from "../language/rewrite";
 import { buildModel } from "../model/build";
 import type { Problem } from "../model/problem";
+import { Monitor } from "../solvers/monitor";
 import { Grid } from "../solvers/stochastic/grid";
 import { NoiseSource } from "../solvers/stochastic/noise";
 import { hasMemory, termsOf } from "../solvers/stochastic/terms";
@@ -177,7 +178,7 @@ export async function printedLegendreError(problem: Problem, { settings, quantit
   return withCore(async (core) => {
     const valueFor = printedScheme(core, system, degree + 1, time);
     const source = new NoiseSource(core, model.noises, new Grid(0, 1, NOISE_STEPS, 1), paths + (paths % 2), 0);
-    source.draw(0, paths);
+    await source.draw(0, paths, new Monitor());
     const lanes = source.values.length / (NOISE_STEPS + 1);
     const noiseAt = (index: number): Float64Array => source.values.data.slice(index * lanes, index * lanes + paths);
     const [quarters, halves] = [noiseAt(NOISE_STEPS / 4), noiseAt(NOISE_STEPS / 2)];

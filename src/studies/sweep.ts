@@ -99,21 +99,20 @@ export function chainCount({ points, chain }: Plan): number {
   return Math.ceil(points / chain);
 }
 
-/** The points of one chain: a stretch of a walk that goes to and fro, so that each step is to a neighbour. */
-export function pointsOfChain(plan: Plan, chain: number): Pick<SweepRow, "index" | "at">[] {
-  const first = chain * plan.chain;
-  return Array.from({ length: Math.min(plan.chain, plan.points - first) }, (_, i) => {
+/** A chain is a stretch of a walk that goes to and fro, so that each step is to a neighbour. Skips `from` points. */
+export function* pointsOfChain(plan: Plan, chain: number, from = 0): Generator<Pick<SweepRow, "index" | "at">> {
+  for (let step = chain * plan.chain + from; step < Math.min((chain + 1) * plan.chain, plan.points); step++) {
     let [stride, index] = [plan.points, 0];
     const at = plan.values.map((list) => {
-      const laps = Math.floor((first + i) / stride);
+      const laps = Math.floor(step / stride);
       stride /= list.length;
-      const forward = Math.floor((first + i) / stride) % list.length;
+      const forward = Math.floor(step / stride) % list.length;
       const place = laps % 2 === 0 ? forward : list.length - 1 - forward;
       index += place * stride;
       return list[place];
     });
-    return { index, at };
-  });
+    yield { index, at };
+  }
 }
 
 async function solveInTime(problem: Problem, options: SolveOptions, timeout: number | undefined): Promise<Solution> {
@@ -157,7 +156,7 @@ export async function* runChain(
   neighbour?: Solution,
 ): AsyncGenerator<[SweepRow, Solution | undefined]> {
   let last = neighbour;
-  for (const point of pointsOfChain(plan, chain).slice(from)) {
+  for (const point of pointsOfChain(plan, chain, from)) {
     let row: SweepRow;
     try {
       const solution = await solvePoint(plan, point.at, last);

@@ -93,6 +93,9 @@ test.each([
   [["--at", "y"], "y(2)"],
   [["--at", "y(3)"], "outside"],
   [["--mode", "1"], "eigenproblem"],
+  [["--plot", "y^2"], "--out"],
+  [["--tol", "1e999"], "Give a number"],
+  [["--samples", "1e9", "--out", "y.csv"], "limit"],
   [["--out", "y.xls"], ".csv"],
   [["--out", "missing/y.csv"], "no such file"],
 ])("%j is bad input, and the error says %s", (flags, advice) => {

@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { decode } from "fast-png";
 import { expect, test } from "vitest";
+import { TABLE_FORMATS } from "../../src/cli/tables";
 import { BRATU_FOLD, BRATU_TOML, MARKUP } from "../studies/problems";
 import { ondelette, scratchFolder } from "./support";
 
@@ -55,10 +56,24 @@ test("converge writes its table in every format, and a title that holds markup s
   expect(read("c.svg")).not.toContain("<script");
 });
 
+test("LaTeX gets Greek letters and primes as mathematics, and a paragraph for a long message", () => {
+  const columns = [{ heading: "λ₁" }, { heading: "u″ − é" }];
+  const text = TABLE_FORMATS.latex({ columns, rows: [[1, "word ".repeat(20)]], notes: [] });
+  expect(text).toContain("\\ensuremath{{}\\lambda}\\ensuremath{{}_{1}} & u\\ensuremath{{}''} \\ensuremath{{}-} é");
+  expect(text).toContain("{rp{0.3\\linewidth}}");
+});
+
+test("a table may have more rows than a call has arguments", () => {
+  const rows = Array.from({ length: 200_000 }, (_, i) => [i]);
+  expect(TABLE_FORMATS.text({ columns: [{ heading: "i" }], rows, notes: [] })).toMatch(/\n199999\n$/);
+});
+
 test.each([
   [["--vary", "lambda=0.5:2"], /from:to:count/],
   [["--vary", "lambda=log:0:1:3"], /from:to:count/],
   [["--vary", "lambda=1", "--method", "hare", ...outs("none.csv")], /no method "hare"/],
+  [["--vary", "lambda=0,05"], /with a point/],
+  [["--vary", "lambda=0:1:1e9"], /limit/],
   [["--vary", "lambda=1", "--shard", "1/2"], /--out NAME.json/],
 ])("a sweep with bad flags is refused (%#)", (flags, message) => {
   const { status, stderr } = ondelette(["sweep", bratu, "--at", "u(0.5)", ...flags]);

@@ -10,7 +10,7 @@ test("the chains cover the grid once, and step only to neighbours", async () => 
     { ...BRATU, parameters: { lambda: 1, a: 0, b: 0, c: 0 } },
     { vary, outputs: "u(1)", chain: 5 },
   );
-  const walk = Array.from({ length: chainCount(plan) }, (_, chain) => pointsOfChain(plan, chain)).flat();
+  const walk = Array.from({ length: chainCount(plan) }, (_, chain) => [...pointsOfChain(plan, chain)]).flat();
   expect(new Set(walk.map(({ index }) => index)).size).toBe(36);
   for (const [i, { index, at }] of walk.entries()) {
     expect(index).toBe(12 * at[0] + 4 * at[1] + at[2]);

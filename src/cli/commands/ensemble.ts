@@ -1,4 +1,4 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { type Ensemble, ensemble } from "../../ensemble";
 import { plural } from "../../language/source";
 import { shown } from "../../solvers/outcome";
@@ -28,6 +28,11 @@ interface Flags extends ProblemFlags, OutputFlags {
 
 function collectNumber(text: string, earlier: readonly number[] = []): number[] {
   return [...earlier, parseNumber(text)];
+}
+
+function collectProbability(text: string, earlier?: readonly number[]): number[] {
+  if (parseNumber(text) >= 1) throw new InvalidArgumentError("Give a probability, such as 0.95.");
+  return collectNumber(text, earlier);
 }
 
 function summaryOf({ paths, steps, seed }: Ensemble): string {
@@ -80,7 +85,7 @@ export function addEnsemble(program: Command): void {
     .option("--seed <number>", "picks the paths (default: 0)", parseNumber)
     .option("--at <expression>", 'what to record, such as "X^2" or "max(X(1) - 1, 0)" (repeatable)', collect)
     .option("--time <number>", "when to record it (repeatable)", collectNumber)
-    .option("--quantile <probability>", "in place of 0.05, 0.5 and 0.95 (repeatable)", collectNumber)
+    .option("--quantile <probability>", "in place of 0.05, 0.5 and 0.95 (repeatable)", collectProbability)
     .option("--confidence <level>", "of the interval for each mean (default: 0.95)", parseNumber)
     .option("--shard <k/n>", "run only share k of n, for merge", parseShard);
   addOutputFlags(command).action(run);

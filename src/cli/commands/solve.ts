@@ -30,11 +30,31 @@ interface Flags extends ProblemFlags, SolverFlags, ViewFlags {
   readonly samples?: number;
 }
 
+/** A flag that shapes a file would do nothing without one. */
+function checkIsUsed(flags: Flags): void {
+  const needs = [
+    [["samples"], ["csv", "npy"]],
+    [
+      ["plot", "against", "log"],
+      ["svg", "png", "html"],
+    ],
+    [["show"], ["svg", "png"]],
+  ] as const;
+  for (const [names, extensions] of needs) {
+    const given = names.find((name) => flags[name] !== undefined);
+    if (given && !flags.out?.some((path) => extensions.some((one) => path.toLowerCase().endsWith(`.${one}`))))
+      throw new InputError(
+        `--${given} shapes a file. Add --out with a name that ends in .${extensions.join(" or .")}.`,
+      );
+  }
+}
+
 async function run(file: string, flags: Flags): Promise<void> {
   const { problem, model } = await loadProblem(file, flags);
   // Whatever can be wrong with the request is found before the solve, which may be long.
   const outputs = (flags.out ?? []).map((path) => ({ path, write: writerFor(path) }));
   for (const { path } of outputs) checkWritable(path, file);
+  checkIsUsed(flags);
   if (flags.samples !== undefined) samplesPerAxis(model, flags.samples);
   for (const text of flags.at ?? []) checkIsNumber(model, text, "--at", ", or write a table with --out");
   exactTexts(problem, model);

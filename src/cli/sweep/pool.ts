@@ -1,4 +1,5 @@
 // Shares the chains of a sweep among threads.
+import { setFlagsFromString } from "node:v8";
 import { OndeletteError } from "../../errors";
 import { type Plan, pointsOfChain, type SweepRow } from "../../studies/sweep";
 import type { Watch } from "../watch";
@@ -20,7 +21,7 @@ export async function runChains({ plan, guess, chains, jobs, journal }: Work, wa
   const rows = new Map(journal?.rows);
   let total = 0;
   const waiting = chains.flatMap((chain): Job[] => {
-    const points = pointsOfChain(plan, chain);
+    const points = [...pointsOfChain(plan, chain)];
     const done = points.findIndex(({ index }) => !rows.has(index));
     total += points.length;
     return done < 0 ? [] : [{ chain, done }];
@@ -29,6 +30,9 @@ export async function runChains({ plan, guess, chains, jobs, journal }: Work, wa
 
   const { Piscina } = await import("piscina");
   const threads = Math.min(jobs, waiting.length);
+  // Each thread optimises the solver afresh, and with every core busy that competes with the solves. Less inlining
+  // takes about 40% off that work, and slows the solves, whose hot loops are in the core, by about 4%.
+  setFlagsFromString("--max-inlined-bytecode-size-cumulative=100");
   const workerData: Shared = { plan, guess, folder: journal?.folder };
   const pool = new Piscina<Job, Reply>({
     filename: WORKER,

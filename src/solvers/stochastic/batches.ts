@@ -66,7 +66,7 @@ export async function runBatches(task: Task, run: Run, from: number, to: number)
     const first = batch * BATCH;
     const active = Math.min(BATCH, run.paths - first);
     const progress = (fraction: number): number => (batch - from + fraction) / (to - from);
-    noise.draw(first, active);
+    await noise.draw(first, active, monitor);
     await march.run({ noise: noise.values, stride: 1, active, first, progress }, monitor);
     const summaries = observer.observe(march, noise.values, active).map((values, i) => {
       const lane = values.findIndex((value) => !Number.isFinite(value));

@@ -1,8 +1,12 @@
 // The driving noise of a batch of paths: drawn from a seed, or given.
 import type { Core, Vector } from "../../core/core";
 import type { Model } from "../../model/model";
+import type { Monitor } from "../monitor";
 import { WIENER } from "./calculus";
 import type { Grid } from "./grid";
+
+/** A batch of paths with more steps than this takes long enough to be interrupted. */
+const LONG = 4096;
 
 export class NoiseSource {
   /** A row of lanes for each noise at each edge of the steps. */
@@ -37,19 +41,20 @@ export class NoiseSource {
   }
 
   /** Puts so many paths in the lanes, from number `first`, which is even. */
-  draw(first: number, count: number): void {
+  async draw(first: number, count: number, monitor: Monitor): Promise<void> {
     const { grid, paths, seed, lanes, size } = this;
     const { kernels } = this.core;
     const points = grid.steps + 1;
-    this.plans.forEach((plan, noise) => {
+    for (const [noise, plan] of this.plans.entries()) {
       const given = this.given[noise];
       for (let lane = 0; lane < count; lane += plan ? 2 : 1) {
+        if (grid.steps > LONG && monitor.due()) await monitor.pause({ stage: "drawing the noise" });
         const path = paths.at(lane * points);
         if (given) paths.data.set(given, lane * points);
         else if (plan) kernels.fractionalPair(seed, noise, (first + lane) / 2, grid.steps, size, plan.address, path);
         else kernels.wienerPath(seed, noise, first + lane, grid.steps, grid.step, this.work.address, path);
       }
       kernels.transpose(count, points, paths.address, points, this.values.at(noise * lanes), this.plans.length * lanes);
-    });
+    }
   }
 }

@@ -124,7 +124,7 @@ export async function solvePath(task: Task): Promise<Outcome> {
   const { steps, given } = givenPaths(task);
   const plan = new Plan(task, steps, 1);
   const noise = new NoiseSource(core, model.noises, plan.grid, 1, settings.seed ?? 0, given);
-  noise.draw(0, 1);
+  await noise.draw(0, 1, monitor);
   const march = plan.march();
   await march.run({ noise: noise.values, stride: 1, active: 1, progress: (fraction) => fraction }, monitor);
   return {

@@ -8,8 +8,8 @@ import { March } from "./march";
 import { type Volterra, volterraForm } from "./volterra";
 
 export const DEFAULT_STEPS = 1024;
-/** Drawing a path cannot be interrupted, and at this length takes a few tenths of a second. */
-const MOST_STEPS = 2 ** 21;
+/** Laying out one path cannot be interrupted, and at this length takes about a second. */
+export const MOST_STEPS = 2 ** 21;
 /** Two points take about a third as many steps as the stiffness to damp a transient. Past this, a short run hides it. */
 const stiffFor = (steps: number): number => Math.max(5, steps / 10);
 

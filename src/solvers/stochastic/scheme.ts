@@ -1,6 +1,6 @@
 // One step of Legendre collocation along a piecewise linear path, written out as expressions. What does not depend on
 // the path is split off, to be tabulated once for all paths.
-import { partialIn } from "../../language/calculus";
+import { gradientOf } from "../../language/calculus";
 import { dependsOn, type Expr, leavesOf, nodesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { type Calculus, jumpsAtRandom } from "./calculus";
@@ -137,8 +137,8 @@ export function buildScheme(system: Volterra, calculus: Calculus, grid: Grid): S
 
   const residuals = stages.flatMap((row, i) => row.map((stage, k) => graph.sub(stage, stateAt(k, i))));
   const unknowns = stages.flat();
-  const partials = unknowns.map((stage) => partialIn(graph, stage));
-  const jacobian = residuals.map((residual) => partials.map((partial) => partial(residual)));
+  const columns = unknowns.map(gradientOf(graph, residuals));
+  const jacobian = residuals.map((_, i) => columns.map((column) => column[i]));
   const inJacobian = new Set(nodesOf(jacobian.flat()));
   const implicitJumps = jumpsAtRandom([
     ...states.map(({ pointwise }) => pointwise),

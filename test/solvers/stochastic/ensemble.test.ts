@@ -128,6 +128,8 @@ test.each([
   [{ times: [2] }, "ill-posed"],
   [{ outputs: "log(B(1))" }, "ill-posed"],
   [{ outputs: "int(X(s), s, 0, 1)" }, "unsupported"],
+  [{ steps: 2 ** 21 }, "limit"],
+  [{ outputs: Array(100).fill("X"), times: Array(2000).fill(1) }, "limit"],
   [{ signal: AbortSignal.abort() }, "aborted"],
 ])("an ensemble with %j throws", async (options, code) => {
   await expect(ensemble(noisy(GEOMETRIC), { steps: 16, ...options })).rejects.toMatchObject({ code });
