@@ -174,3 +174,33 @@ test("every featured example is solved, and fits the width of a phone", async ()
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   }
 });
+
+const WALK = 'equations = "X = B(t)"\ndomain = { t = [0, 1] }\nnoise = { B = { hurst = 0.5 } }';
+
+test.each([
+  ["no text", " ", {}, /equations/],
+  ["a decimal comma", DECAY.replace("k = 1", "k = 1,5"), {}, /decimal point/],
+  ["a misspelt key", DECAY.replace("conditions", "condition"), {}, /conditions/],
+  ["a misspelt option", `${DECAY}\n[solver]\ntool = 1e-3`, {}, /Did you mean tol/],
+  ["an unknown method", DECAY, { method: "constructor" }, /no method/],
+  ["a huge level", DECAY, { method: "haar", resolution: "1e9" }, /level must be/],
+  ["too many steps", WALK, { resolution: "1e7" }, /limit/],
+  ["an ensemble without noise", DECAY, { view: "ensemble" }, /\[noise\]/],
+])("a link with %s says so, and the next problem is solved", async (_, problem, more, message) => {
+  await open(problem, more, "failed");
+  expect(`${await page.locator("#status").textContent()} ${await page.locator("#fault").textContent()}`).toMatch(
+    message,
+  );
+  await page.goto(linkTo(site.url, DECAY));
+  await expectCurve((t) => Math.exp(-t));
+});
+
+test.each([
+  ["y(0,5)", /decimal point/],
+  ["y(9)", /outside/],
+  ["y against", /./],
+])("asking for %s leaves the picture, and says what is wrong", async (ask, message) => {
+  await open(DECAY, { ask });
+  expect(await page.locator("#answer").textContent()).toMatch(message);
+  await expectCurve((t) => Math.exp(-t));
+});
