@@ -42,6 +42,19 @@ describe("modes", () => {
     }
   });
 
+  test("a strong drift that varies, or meets free ends, leaves them accurate too", async () => {
+    const varying = await solve(problemOf("-u'' + 200*(1 + x)*u' + (100 - 1e4*(1 + x)^2)*u = lambda*u", FIXED));
+    const free = await solve(problemOf("-u'' + 100*u' = lambda*u", ["u'(0) = 0", "u'(1) = 0"]));
+    expect(largest(free.mode(0).evaluate("u - 1", at))).toBeLessThan(1e-8);
+    for (let n = 1; n <= 6; n++) {
+      expect(varying.eigenvalues[n - 1] / (n * Math.PI) ** 2).toBeCloseTo(1, 9);
+      const exact = (x) => `exp(100*${x} + 50*${x}^2 - 150)*sin(${n}*pi*${x})`;
+      expect(largest(varying.mode(n - 1).evaluate(`u - u(0.995)*${exact("x")}/(${exact(0.995)})`, at))).toBeLessThan(
+        1e-8,
+      );
+    }
+  });
+
   test.each([
     ["a double eigenvalue", ring("-u'' = lambda*u"), [1, 2]],
     ["five that agree to rounding", ring("-u'' + 1e5*sin(5*pi*x)^2*u = lambda*u"), [0, 1, 2, 3, 4]],
@@ -119,6 +132,24 @@ test.each([
   await expect(solve(problemOf(equation, conditions))).rejects.toMatchObject({
     code: "ill-posed",
     message: expect.stringMatching(message),
+  });
+});
+
+describe("a complex pair with a low real part and a far larger imaginary part", () => {
+  const turning = (rate) =>
+    problemOf(
+      [`-u'' + ${rate}*v = lambda*u`, `-v'' - ${rate}*u = lambda*v`, "-w'' + 15*w = lambda*w"],
+      ["u", "v", "w"].flatMap((u) => FIXED.map((text) => text.replace("u", u))),
+    );
+
+  test("is among the lowest", async () => {
+    const { eigenvalues, eigenvaluesImag } = await solve(turning(5000), { modes: 3 });
+    expect([...eigenvalues]).toEqual([0, 0, 15].map((offset) => expect.closeTo(Math.PI ** 2 + offset, 5)));
+    expect([...eigenvaluesImag]).toEqual([5000, -5000, 0].map((value) => expect.closeTo(value, 5)));
+  });
+
+  test("is named in an error if it is out of reach", async () => {
+    await expect(solve(turning(1e7))).rejects.toThrow(/about 9.87 ± 1e\+7i/);
   });
 });
 

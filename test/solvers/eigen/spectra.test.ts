@@ -165,6 +165,12 @@ describe("near picks the nearest eigenvalues, in increasing order", () => {
   const string = problemOf("-u'' = lambda*u", FIXED);
   test.each([
     ["at an eigenvalue", string, (40 * PI) ** 2, waves(41).slice(-3)],
+    [
+      "with a pole at each end",
+      problemOf("-u'' + 2*pi^2/sin(pi*x)^2*u = lambda*u", FIXED),
+      (20 * PI) ** 2,
+      waves(21).slice(-3),
+    ],
     ["far from the spectrum", string, -1e7, waves(4)],
     [
       "where they fall without end",

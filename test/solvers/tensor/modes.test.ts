@@ -47,3 +47,23 @@ test("strong drift around a periodic direction gives complex pairs, which are lo
   expectClose(solution.eigenvalues, [1, 4, 5, 5], Math.PI ** 2);
   expectClose(solution.eigenvaluesImag, [0, 0, 60, -60], Math.PI);
 });
+
+const HALVES = { patches: [0, 0.5].map((start) => ({ x: [start, start + 0.5], y: [0, 1] })) };
+
+test.each([
+  ["a box", {}],
+  ["patches", HALVES],
+])("the modes in a thin layer along an edge of %s are the lowest", async (_, region) => {
+  const conditions = ["u(0, y) = 0", "u_x(1, y) = 1000*u(1, y)", "u(x, 0) = 0", "u(x, 1) = 0"];
+  const { eigenvalues } = await solve(membrane(conditions, region), { modes: 2, tol: 1e-7 });
+  expectClose(
+    eigenvalues,
+    [1, 4].map((k) => (k * Math.PI ** 2) / 1e6 - 1),
+    1e6,
+  );
+});
+
+test("the modes in the corners lie below those along the edges", async () => {
+  const { eigenvalues } = await solve(membrane(["u_n = 50*u on boundary"]), { modes: 4, tol: 1e-7 });
+  expectClose(eigenvalues, [-1, -1, -1, -1], 5000);
+});
