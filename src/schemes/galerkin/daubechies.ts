@@ -5,8 +5,10 @@ import { filterBank } from "../../bases/filters";
 import { plainPositions } from "../../bases/mesh";
 import { slidingAxis, stencil } from "../../bases/nodal";
 import { connection, interpolatingMask, momentRule } from "../../bases/refinable";
+import type { Vector } from "../../core/core";
 import { isLinear } from "../../language/terms";
 import { range } from "../../solvers/galerkin/region";
+import { finish } from "../../solvers/krylov";
 import type { NonlinearSystem } from "../../solvers/newton";
 import { estimated } from "../estimate";
 import { largest } from "../parts/matrix";
@@ -18,6 +20,8 @@ import { Band, nodalResult, TwoPoint } from "./two-point";
 
 /** Extrapolation through more nodes than this loses more to rounding than it gains. */
 const WIDEST = 12;
+/** Nodes between two chances to pause. */
+const STRETCH = 4096;
 
 const engine: Engine = async (task, refinement) => {
   const { core, model, settings, start } = task;
@@ -82,34 +86,44 @@ const engine: Engine = async (task, refinement) => {
     });
     return all;
   };
+  function* residualInSteps(y: Vector, out: Vector): Generator<void> {
+    const c = y.data.slice();
+    state = [c, ...rows.map(() => new Float64Array(size))];
+    for (let p = 0; p < size; p++) {
+      for (let d = 0; d < rows.length; d++) {
+        const [first, weights] = rows[d][p];
+        // Differences, since the weights sum to zero and are of the order of 1 / h^2.
+        for (let k = 0; k < weights.length; k++) state[d + 1][p] += weights[k] * ((c[first + k] ?? 0) - c[p]);
+      }
+      if (p % STRETCH === 0) yield;
+    }
+    const [values] = evaluate((expr) => [expr]);
+    out.data.set(values.map((value, p) => value + (p === 0 || p === size - 1 ? 0 : shift[p])));
+  }
+  function* factorInSteps(): Generator<void, boolean> {
+    const slopes = evaluate((expr) => problem.slopesOf(expr));
+    band.clear();
+    for (let p = 0; p < size; p++) {
+      const node = p === 0 ? endNodes[0] : p === size - 1 ? endNodes[1] : p;
+      band.add(p, node, slopes[0][p]);
+      rows.forEach((list, d) => {
+        const [first, weights] = list[node];
+        for (let k = 0; k < weights.length && slopes[d + 1][p] !== 0; k++) {
+          if (weights[k] !== 0 && first + k >= 0 && first + k < size)
+            band.add(p, first + k, slopes[d + 1][p] * weights[k]);
+        }
+      });
+      if (p % STRETCH === 0) yield;
+    }
+    return band.factor();
+  }
   const system: NonlinearSystem = {
     size,
     linear: isLinear([problem.residual, ...(problem.ends ?? [])]),
-    residual(y, out) {
-      const c = y.data.slice();
-      // Differences, since the weights sum to zero and are of the order of 1 / h^2.
-      const derive = (list: (typeof rows)[0]): Float64Array =>
-        c.map((own, p) => list[p][1].reduce((sum, w, k) => sum + w * ((c[list[p][0] + k] ?? 0) - own), 0));
-      state = [c, ...rows.map(derive)];
-      const [values] = evaluate((expr) => [expr]);
-      out.data.set(values.map((value, p) => value + (p === 0 || p === size - 1 ? 0 : shift[p])));
-    },
-    factor() {
-      const slopes = evaluate((expr) => problem.slopesOf(expr));
-      return band.factor((add) => {
-        for (let p = 0; p < size; p++) {
-          const node = p === 0 ? endNodes[0] : p === size - 1 ? endNodes[1] : p;
-          add(p, node, slopes[0][p]);
-          rows.forEach((list, d) => {
-            const [first, weights] = list[node];
-            for (let k = 0; k < weights.length && slopes[d + 1][p] !== 0; k++) {
-              if (weights[k] !== 0 && first + k >= 0 && first + k < size)
-                add(p, first + k, slopes[d + 1][p] * weights[k]);
-            }
-          });
-        }
-      });
-    },
+    residual: (y, out) => finish(residualInSteps(y, out)),
+    residualInSteps,
+    factor: () => finish(factorInSteps()),
+    factorInSteps,
     solve: (rhs) => band.solve(rhs),
     weigh(correction) {
       scale = Math.max(largest(state[0]), largest(correction.data)) || 1;

@@ -2,14 +2,19 @@
 // (Wang, Pan, Zhou and Liu 2023). The unknowns are the values at the nodes, and all integrals are exact.
 import { slidingAxis, stencil } from "../../bases/nodal";
 import { cellIntegrals, interpolatingMask } from "../../bases/refinable";
+import { OndeletteError } from "../../errors";
 import type { Settings } from "../../options";
 import { range } from "../../solvers/galerkin/region";
+import { total } from "../../solvers/galerkin/roles";
 import { estimated } from "../estimate";
 import { badOption } from "../parts/mesh";
 import { type Engine, failureOf } from "../parts/run";
 import type { Scheme } from "../scheme";
 import { evenOrder, levelOf } from "./settings";
 import { Band, nodalResult, TwoPoint } from "./two-point";
+
+/** Each takes about a kilobyte of JavaScript's memory. */
+const MOST_NODES = 100_000;
 
 /** A sum of nodal values: for each node's place, as a fraction of the interval from the layer, its weight. */
 type Mixture = Map<number, number>;
@@ -45,6 +50,13 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
   if (!Number.isInteger(cells) || cells < 2 * order || cells > 2 ** 15)
     throw badOption(`For ${settings.method}, cells must be one number from ${2 * order} to 32768.`);
   const active = meshOf(settings, cells, Math.log2(Math.abs((p * span) / eps)));
+  const needed = (active[0] + total(active)) / 2;
+  if (needed > MOST_NODES) {
+    throw new OndeletteError(
+      "limit",
+      `With ${active.length} levels this mesh has ${needed} nodes, and ${settings.method} takes at most ${MOST_NODES}. Use fewer cells.`,
+    );
+  }
   const countAt = (level: number): number => active[0] * 2 ** level;
   const mask = interpolatingMask(order);
   const ends = slidingAxis(Float64Array.from(range(order)), order);
@@ -83,20 +95,27 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
     )
     .sort((a, b) => a.k / countAt(a.level) - b.k / countAt(b.level));
   const width = 2 * order - 2;
-  const windows = leaves.map(({ level, k }) => range(width).map((i) => valueAt(level, k + 2 - order + i)));
-  const places = [...new Set(windows.flat().flatMap((mixture) => [...mixture.keys()]))].sort((a, b) => a - b);
+  const progress = { stage: `Assembling ${leaves.length} cells` };
+  const windows: Mixture[][] = [];
+  const met = new Set<number>();
+  for (const { level, k } of leaves) {
+    const window = range(width).map((i) => valueAt(level, k + 2 - order + i));
+    for (const mixture of window) for (const place of mixture.keys()) met.add(place);
+    windows.push(window);
+    if (monitor.due()) await monitor.pause(progress);
+  }
+  const places = [...met].sort((a, b) => a - b);
   const index = new Map(places.map((place, i) => [place, i]));
-  const links = windows.map((window) =>
+  const linksOf = (window: readonly Mixture[]): { i: number; node: number; weight: number }[] =>
     window.flatMap((mixture, i) =>
-      [...mixture].map(([node, weight]) => ({ i, node: index.get(node) as number, weight })),
-    ),
-  );
-  const reach = links.reduce(
-    (most, list) =>
-      Math.max(most, Math.max(...list.map(({ node }) => node)) - Math.min(...list.map(({ node }) => node))),
-    0,
-  );
-  await monitor.pause({ stage: `Assembling ${places.length} unknowns` });
+      [...mixture].map(([place, weight]) => ({ i, node: index.get(place) as number, weight })),
+    );
+  let reach = 0;
+  for (const window of windows) {
+    const nodes = linksOf(window).map(({ node }) => node);
+    reach = Math.max(reach, Math.max(...nodes) - Math.min(...nodes));
+    if (monitor.due()) await monitor.pause(progress);
+  }
 
   const coordinate = (place: number): number => (place === 1 ? (side ? start : end) : origin + place * span);
   const [load] = problem.values(core, [problem.load], Float64Array.from(places, coordinate));
@@ -107,24 +126,24 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
   ].map(([m, n]) => cellIntegrals(core, mask, m, n));
   const last = places.length - 1;
   const [band, rhs] = [new Band(core, places.length, reach), core.vector(places.length)];
-  const regular = band.factor((add) => {
-    const loads = rhs.data;
-    leaves.forEach(({ level }, c) => {
-      const h = span / countAt(level);
-      for (const v of links[c].filter(({ node }) => node > 0 && node < last)) {
-        for (const u of links[c]) {
-          const [at, weight] = [v.i * width + u.i, v.weight * u.weight];
-          add(v.node, u.node, weight * (q * h * mass[at] + p * convection[at] - (eps / h) * stiffness[at]));
-          loads[v.node] -= weight * h * mass[at] * load[u.node];
-        }
+  const loads = rhs.data;
+  for (const [c, { level }] of leaves.entries()) {
+    const [h, links] = [span / countAt(level), linksOf(windows[c])];
+    for (const v of links.filter(({ node }) => node > 0 && node < last)) {
+      for (const u of links) {
+        const [at, weight] = [v.i * width + u.i, v.weight * u.weight];
+        band.add(v.node, u.node, weight * (q * h * mass[at] + p * convection[at] - (eps / h) * stiffness[at]));
+        loads[v.node] -= weight * h * mass[at] * load[u.node];
       }
-    });
-    problem.endValues()?.forEach((value, i) => {
-      const [node, scale] = [i === side ? 0 : last, (eps * active[0]) / span];
-      add(node, node, scale);
-      loads[node] = scale * value;
-    });
+    }
+    if (monitor.due()) await monitor.pause(progress);
+  }
+  problem.endValues()?.forEach((value, i) => {
+    const [node, scale] = [i === side ? 0 : last, (eps * active[0]) / span];
+    band.add(node, node, scale);
+    loads[node] = scale * value;
   });
+  const regular = band.factor();
   band.solve(rhs);
   if (!regular || !rhs.data.every(Number.isFinite))
     throw failureOf(regular ? "not-finite" : "singular", { core, model, settings, monitor }, true);

@@ -32,6 +32,16 @@ function near(places: Iterable<number>, factor: number, radius: number, period: 
   return new Int32Array(found).map((k) => k & (period - 1)).sort();
 }
 
+function joined(lists: readonly Int32Array[]): Int32Array {
+  const all = new Int32Array(lists.reduce((count, { length }) => count + length, 0));
+  let next = 0;
+  for (const list of lists) {
+    all.set(list, next);
+    next += list.length;
+  }
+  return all;
+}
+
 /** Steps between level j, of 2^j scaling functions, and the next. Its wavelets are entries 2^j to 2^(j+1) of a vector. */
 class Pyramid {
   readonly taps: number;
@@ -147,26 +157,23 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
   for (let j = 0; j < top; j++) scale = Math.max(scale, kernels.maxAbs(2 ** j, ofF.at(2 ** j)) / diagonal(j));
   const plans: { j: number; kept: Integers; touched: Integers; tested: Integers; needed: Integers }[] = [];
   for (let j = top - 1, finer: Int32Array = new Int32Array(); j >= 0; j--) {
+    if (monitor.due()) await monitor.pause({ stage: `Choosing the wavelets of level ${j}` });
     const [count, least] = [2 ** j, j < BASE ? 0 : threshold * diagonal(j)];
     const large: number[] = [];
     const [inB, inF] = [level(ofB, j).data, level(ofF, j).data];
     for (let k = 0; k < count; k++) if (Math.abs(inF[k]) >= least * scale || Math.abs(inB[k]) >= least) large.push(k);
     if (large.length + finer.length === 0) continue;
     const kept = near(large, 1, MARGIN, count);
-    const touched = near(
-      [...kept, ...near(finer, 0.5, 0, count)].sort((x, y) => x - y),
-      1,
-      taps,
-      count,
-    );
+    const touched = near(joined([kept, near(finer, 0.5, 0, count)]).sort(), 1, taps, count);
     const lists = [kept, touched, near(touched, 2, taps, 2 * count), near(touched, 2, 2 * taps, 2 * count)].map(
       (list) => core.integers(list),
     );
     plans.unshift({ j, kept: lists[0], touched: lists[1], tested: lists[2], needed: lists[3] });
     finer = touched;
   }
-  const slots = Int32Array.from([0, ...plans.flatMap(({ j, kept }) => Array.from(kept.data, (k) => 2 ** j + k))]);
-  const root = core.upload(Array.from(slots, (slot) => (slot ? diagonal(31 - Math.clz32(slot)) : meanB) ** -0.5));
+  const slots = joined([Int32Array.of(0), ...plans.map(({ j, kept }) => kept.data.map((k) => 2 ** j + k))]);
+  const roots = [meanB, ...plans.map(({ j }) => diagonal(j))].map((entry) => entry ** -0.5);
+  const root = core.upload(new Float64Array(slots).map((slot) => roots[32 - Math.clz32(slot)]));
   const [spread, image] = [core.vector(size), core.vector(size)];
   const synthesise = (x: Vector, last: number, places: (j: number) => Integers): void => {
     const [from, to] = [x.data, spread.data];
@@ -213,7 +220,7 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
     apply(weighed(v, work), out);
     weighed(out, out);
   };
-  const rhs = core.upload(Array.from(slots, (slot) => ofF.data[slot]));
+  const rhs = core.upload(new Float64Array(slots).map((slot) => ofF.data[slot]));
   const run = conjugateGradients(core, weighed(rhs, rhs), x, { apply: scaled, tolerance: 1e-12, iterations: 2000 });
   const { converged, iterations } = await watch(run, monitor, `Conjugate gradients on ${slots.length} coefficients`);
   if (!converged)

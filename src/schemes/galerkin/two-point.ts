@@ -108,17 +108,21 @@ export class Band {
     private readonly reach: number,
   ) {
     this.stride = 3 * reach + 1;
-    this.entries = core.scratch(size * this.stride);
+    this.entries = core.vector(size * this.stride);
     this.pivots = core.integers(size);
   }
 
-  /** False if the matrix that `fill` makes is singular. */
-  factor(fill: (add: (row: number, column: number, value: number) => void) => void): boolean {
+  clear(): void {
+    this.entries.data.fill(0);
+  }
+
+  add(row: number, column: number, value: number): void {
+    this.entries.data[row * this.stride + this.reach + column - row] += value;
+  }
+
+  /** False if it is singular. */
+  factor(): boolean {
     const { size, reach, stride } = this;
-    const entries = this.entries.data.fill(0);
-    fill((row, column, value) => {
-      entries[row * stride + reach + column - row] += value;
-    });
     return this.core.kernels.bandFactor(size, reach, reach, this.entries.address, stride, this.pivots.address) === 0;
   }
 
