@@ -80,6 +80,13 @@ it("is honest outside the margin of a jump at a re-entrant corner", async () => 
   expect(Math.abs(solution.evaluate("u - phi", { x: -0.1, y: 0.02 }))).toBeLessThan(2.36 * solution.errorEstimate);
 });
 
+it("resolves the layers of a reaction with weak diffusion all round the L-shape", async () => {
+  const problem = { ...L_SHAPE, equations: "-1e-8*(u_xx + u_yy) + u = 1", conditions: "u = 0 on boundary" };
+  const solution = await solve(problem, { tol: 1e-5 });
+  expect(solution.evaluate("u(-0.9999, 0)")).toBeCloseTo(1 - 1 / Math.E, 5);
+  expect(solution.stats.cells).toBeLessThan(1000);
+});
+
 it("gives de Vahl Davis's Nusselt number for a cavity heated from the side", async () => {
   const still = flow(["u = 0 on boundary", "v = 0 on boundary", "p(0.5, 0.5) = 0"], 0.71, SQUARE, ["0", "7100*T"]);
   const conditions = [...still.conditions, "T(0, y) = 1", "T(1, y) = 0", "T_y(x, 0) = 0", "T_y(x, 1) = 0"];

@@ -13,11 +13,16 @@ import { addSingles } from "./singles";
 import { type Running, sortConditions } from "./statements";
 import { weakFormOf } from "./weak-form";
 
-export function pose(model: Model, roles: Roles): Variational {
+/** `extraCuts` are places along each axis at which cells should end, beside those that the model calls for. */
+export function pose(model: Model, roles: Roles, extraCuts: readonly number[][] = []): Variational {
   const graph = model.graph.fork();
   const { volume, fluxes } = weakFormOf(graph, model, roles);
   const { running, singles, periodic, gains, cuts } = sortConditions(graph, model, roles);
-  const region = new Region(model, cuts, periodic);
+  const region = new Region(
+    model,
+    cuts.map((own, a) => own.concat(extraCuts[a] ?? [])),
+    periodic,
+  );
   const problem = new Variational(graph, model, roles, region);
   problem.pieces.push({ terms: volume, sites: region.roots.map((root) => ({ root, sides: [] })) });
 

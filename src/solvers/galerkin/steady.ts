@@ -4,21 +4,19 @@ import { plainPositions } from "../../bases/mesh";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
-import { brief } from "../../language/source";
 import { isLinear } from "../../language/terms";
 import { watch } from "../krylov";
 import { Newton, type NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { Accuracy } from "./accuracy";
 import { type Adaptive, type Indicator, refine } from "./adapt";
-import { Assembly } from "./assembly";
+import { Checks } from "./checks";
 import { dataAt, mean, probe } from "./data";
-import { Discrete, expansionOf, type Series, type Source, sourceOf } from "./discrete";
+import { expansionOf, type Series, type Source, sourceOf } from "./discrete";
 import type { Piece, Variational } from "./problem";
 import type { Box } from "./region";
 import { total } from "./roles";
 import { projection, transform } from "./shapes";
-import { termSize } from "./sizes";
 import { Exhausted, type Spent, System } from "./system";
 import { replaced, unknownLeaves } from "./weak-form";
 
@@ -26,6 +24,11 @@ import { replaced, unknownLeaves } from "./weak-form";
 const CONTINUATION_WORK = 1e11;
 /** Continuation keeps the mesh this accurate, so that it follows a solution of the equations and not of the mesh. */
 const LOOSE = 1e-2;
+/** Newton's method may take long from a guess. From a coarser mesh or a nearby problem it converges soon, or not at all. */
+const FROM_GUESS = { iterations: 40, leastDamping: 1e-3 };
+const FROM_COARSER = { iterations: 12, leastDamping: 0.05 };
+const FROM_NEARBY = { iterations: 10, leastDamping: 0.05 };
+const LINEARISED = { iterations: 2, leastDamping: 0.05 };
 
 export function mapped(pieces: readonly Piece[], change: (expr: Expr) => Expr): Piece[] {
   return pieces.map(({ terms, sites }) => ({
@@ -55,16 +58,17 @@ export function guessOf({ core, model, start }: Task, problem: Variational): Sou
 
 export class Steady implements Adaptive<Series> {
   private readonly accuracy: Accuracy;
+  private readonly checks: Checks;
   private readonly spent: Spent = { work: 0, steps: 0 };
   private readonly linear: boolean;
   private verdict: NewtonVerdict = "converged";
-  private lastMultipliers: readonly number[] = [];
 
   constructor(
     private readonly task: Task,
     private readonly problem: Variational,
   ) {
     this.accuracy = new Accuracy(task.core, problem, task.settings);
+    this.checks = new Checks(task, problem, this.accuracy);
     this.linear = isLinear(problem.pieces.flatMap(({ terms }) => terms.map(({ expr }) => expr)));
   }
 
@@ -73,11 +77,11 @@ export class Steady implements Adaptive<Series> {
     const guessed = start !== undefined || model.guesses.some(Boolean);
     const direct =
       previous || guessed || this.linear
-        ? await this.newton(this.problem.pieces, degree, previous, previous ? 12 : 40)
+        ? await this.newton(this.problem.pieces, degree, previous, previous ? FROM_COARSER : FROM_GUESS)
         : undefined;
     if (!direct && this.linear) throw this.failure();
     const series = direct ?? (await this.continuation(degree));
-    this.checkMultipliers(series, false);
+    this.checks.multipliers(series, false);
     return series;
   }
 
@@ -90,8 +94,8 @@ export class Steady implements Adaptive<Series> {
   }
 
   async accept(series: Series): Promise<void> {
-    this.checkMultipliers(series, true);
-    await this.checkSpares(series);
+    this.checks.multipliers(series, true);
+    await this.checks.spares(series);
   }
 
   outcome(series: Series, errorEstimate: number): Outcome {
@@ -128,13 +132,13 @@ export class Steady implements Adaptive<Series> {
     pieces: readonly Piece[],
     degree: number,
     from: Series | undefined,
-    iterations: number,
+    patience: typeof FROM_GUESS,
   ): Promise<Series | undefined> {
     const { core, model, monitor, settings, start } = this.task;
     return core.scopedAsync(async () => {
       const system = await this.watched(System.of(core, this.problem, degree, this.spent));
       system.use(pieces);
-      system.linear = this.linear || iterations === 1;
+      system.linear = this.linear || patience === LINEARISED;
       const scalars = from?.scalars ?? model.scalarGuesses.map((guess, k) => start?.reader.scalar(k) ?? guess ?? 0);
       const x = core.upload(
         await this.watched(
@@ -142,12 +146,7 @@ export class Steady implements Adaptive<Series> {
         ),
       );
       const tolerance = pieces === this.problem.pieces ? Math.max(1e-3 * settings.tol, 1e-14) : 1e-4;
-      const limits = {
-        tolerance,
-        noise: 1e-7,
-        iterations: Math.max(2, iterations),
-        leastDamping: iterations > 12 ? 1e-3 : 0.05,
-      };
+      const limits = { tolerance, noise: 1e-7, ...patience };
       this.verdict = await new Newton(core, system).runWatched(x, limits, monitor);
       return this.verdict === "converged" ? this.watched(system.discrete.seriesOf(x.data.slice())) : undefined;
     });
@@ -187,20 +186,20 @@ export class Steady implements Adaptive<Series> {
     const { region, roles } = this.problem;
     // Terms such as sqrt(u), or a diffusivity that vanishes with the gradient, need a state that is not zero.
     let tilt = 0;
-    let series = await this.newton(this.blend(0, tilt), degree, undefined, 1);
-    series ??= await this.newton(this.blend(0, ++tilt), degree, undefined, 1);
+    let series = await this.newton(this.blend(0, tilt), degree, undefined, LINEARISED);
+    series ??= await this.newton(this.blend(0, ++tilt), degree, undefined, LINEARISED);
     if (!series) throw this.failure();
     const limit = this.spent.work + CONTINUATION_WORK;
     let reached = 0;
     try {
       for (let step = 1; step > Math.max(1e-12, 0.005 * reached) && this.spent.work < limit; ) {
         const share = Math.min(1, reached + step);
-        const next: Series | undefined = await this.newton(this.blend(share, tilt), degree, series, 10);
+        const next: Series | undefined = await this.newton(this.blend(share, tilt), degree, series, FROM_NEARBY);
         if (next && share === 1) return next;
         step = (share - reached) * (next ? 2 : 0.25);
         if (!next) continue;
         [series, reached] = [next, share];
-        if (roles.pressure !== undefined) this.checkMultipliers(next, false);
+        if (roles.pressure !== undefined) this.checks.multipliers(next, false);
         refine(region, this.accuracy.indicators(next), LOOSE);
       }
     } catch (error) {
@@ -213,53 +212,5 @@ export class Steady implements Adaptive<Series> {
         : `Newton's method failed, and continuation from Stokes flow stopped at ${part} of this Reynolds number. The steady flow may not exist, or be too fine to resolve: raise the viscosity, or start from a nearby solution with the option guess.`,
       this.outcome(series, Number.NaN),
     );
-  }
-
-  /** A source that had to be added to an equation means that it has no solution. Early on, only one that has settled counts. */
-  private checkMultipliers(series: Series, final: boolean): void {
-    const { model, multipliers, equations, roles, region } = this.problem;
-    if (multipliers.length === 0) return;
-    const values = series.scalars.slice(model.scalars.length);
-    const scales = this.accuracy.scales(series);
-    multipliers.forEach(({ field, text, floats }, k) => {
-      const share = Math.abs(values[k]) / termSize(this.task.core, this.problem, equations[field], scales);
-      const settled = Math.abs(values[k] - this.lastMultipliers[k]) < 1e-6 * Math.abs(values[k]);
-      if (!(share > Math.max(10 * this.task.settings.tol, 1e-10)) || !(final || (settled && floats))) return;
-      const amount = shown(Math.abs(values[k]) * region.measure(this.problem.pieces[0].sites), 3);
-      let message = `This condition contradicts the others, which determine the solution without it. Remove it: ${brief(text)}`;
-      if (floats && field === roles.pressure) {
-        message = `The velocity on the boundary has a net flux of ${amount}, but an incompressible flow has none. Balance inflow and outflow, or leave an outlet open with a condition such as nu*u_x = p.`;
-      } else if (floats) {
-        message = `The sources of ${model.unknowns[field]} and its flux through the boundary differ by ${amount}, so there is no steady solution. Balance them, or give its value on part of the boundary.`;
-      }
-      throw new OndeletteError("ill-posed", message);
-    });
-    this.lastMultipliers = values;
-  }
-
-  private async checkSpares(series: Series): Promise<void> {
-    const { problem } = this;
-    const { core, settings } = this.task;
-    if (problem.spares.length === 0) return;
-    const scales = this.accuracy.scales(series);
-    await core.scopedAsync(async () => {
-      const discrete = await this.watched(Discrete.of(core, problem, Math.max(...series.sizes) - 1));
-      const x = core.upload(await this.watched(discrete.vectorOf(sourceOf(core, series), series.scalars)));
-      for (const { residual, text, sites } of problem.spares) {
-        const [misfit, extent] = [problem.graph.call("abs", residual), problem.graph.one].map((expr) =>
-          new Assembly(discrete, [{ terms: [{ test: 0, orders: problem.none, expr }], sites }]).integral(x),
-        );
-        const slack = unknownLeaves([residual]).some((z) => z.kind === "field" && total(z.orders) > 0) ? 300 : 5;
-        if (
-          misfit / extent <=
-          Math.min(0.03, slack * Math.max(settings.tol, 1e-12)) * termSize(core, problem, residual, scales, sites)
-        )
-          continue;
-        throw new OndeletteError(
-          "ill-posed",
-          `There are more conditions than the equations can take, and this one does not hold with the others. Remove one: ${brief(text)}`,
-        );
-      }
-    });
   }
 }

@@ -32,19 +32,22 @@ function mixedConditions(box: Patchwork, random: Random, index: number, held = f
 const patches: ProblemClass = (random, units) => {
   const box = new Patchwork(random, units, random.pick(...UNIONS));
   const d = slopes(box);
-  const width = random.magnitude(0.03, 0.2);
+  const [width, rate] = [random.magnitude(0.03, 0.2), random.magnitude(10, 3e4)];
+  const layer = [product(exponential(1, rate, 1), wave(1, 0, 2, 1))];
   const feature = random.pick<Surface[]>(
     [],
     [swell(random, 15)],
     [product(pulse(1, random.between(0, 1), width), pulse(1, random.between(0, 1), width))],
     [ridge(front(0.5, random.between(0.2, 0.8), 2 * width), [random.between(0.3, 1), random.between(-0.5, 0.5)])],
-    [product(exponential(1, random.magnitude(10, 300), 1), wave(1, 0, 2, 1))],
+    layer,
   );
   box.unknown(swell(random), ...feature);
   box.tightest = feature.length > 0 ? 1e-8 : 1e-10;
   const k = random.pick("1", `(1.5 + sin(${random.between(1, 4)}*X + Y))`, `exp(${random.signed(0.5, 3)}*X*Y)`);
   const [ratio, skew] = [random.pick(1, random.magnitude(0.05, 20)), random.pick(0, 0, random.signed(0.1, 1.2))];
-  const [wind, decay] = [random.pick(0, random.signed(0.5, 5)), random.pick(0, random.magnitude(0.1, 1000))];
+  const wind = random.pick(0, random.signed(0.5, 5));
+  const decay = feature === layer ? rate ** 2 : random.pick(0, random.magnitude(0.1, 1000));
+  if (feature === layer) box.steepness += rate;
   const diffusion = (u: Sheet) => `${d(u, "xx")} + ${ratio}*${d(u, "yy")} + ${skew * Math.sqrt(ratio)}*${d(u, "xy")}`;
   box.equation((u) => `-${k}*(${diffusion(u)}) + ${wind}*(${d(u, "x")} + X*${d(u, "y")}) + ${decay}*${u.value}`);
   mixedConditions(box, random, 0, decay > 0);
