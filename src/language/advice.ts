@@ -13,16 +13,21 @@ const HABITS: readonly (readonly [RegExp, string])[] = [
   [/^piecewise$/i, "Write a choice as if(x < 0.5, a, b)."],
   [/^(d|derivative)$/i, "Write a derivative as u', u_x, du/dx or D(u, x, order), or add the name to [parameters]."],
   [/^nan$/i, "A value is missing (NaN): put a number in its place."],
+  [/^(mod|fmod|rem)$/i, "Write a remainder as a - b*floor(a/b)."],
+  [/^round$/i, "Write the nearest whole number as floor(x + 0.5)."],
+  [/^sinc$/i, "Write sin(x)/x, or sin(pi*x)/(pi*x) for the normalised one."],
   [/^factorial$/i, "Write a factorial as gamma(n + 1)."],
   [/^(mittag_?leffler.?|mlf)$/i, "The Mittag-Leffler function is ml(a, b, z)."],
   [/^e$/, "Write exp(x) for the exponential, or e*(...) for a product."],
   [/^E$/, "Euler's number is e; anything else belongs in [parameters]."],
 ];
 
-/** The name that `Dy`, `D2y` or `ÿ` would be a derivative of. */
+/** The name that `Dy`, `D2y`, `dydx`, `ydot` or `ÿ` would be a derivative of. */
 export function baseOfForeignDerivative(name: string): string | undefined {
-  const found = /^D\d*([a-z].*)$|^(.)[\u0307\u0308]$/.exec(name.normalize("NFD"));
-  return found?.[1] ?? found?.[2];
+  const found = /^D\d*([a-z].*)$|^d\d?(.+?)_?d[a-z]\d?$|^(.+?)(?:[\u0307\u0308]|_?d?dot|_?prime)$/.exec(
+    name.normalize("NFD"),
+  );
+  return found?.[1] ?? found?.[2] ?? found?.[3];
 }
 
 /** How a built-in function is called. */

@@ -70,6 +70,8 @@ const ALIASES: ReadonlyMap<string, string> = new Map([
   ["minimum", "min"],
   ["maximum", "max"],
   ["jv", "besselj"],
+  ["unitstep", "heaviside"],
+  ["heavisidetheta", "heaviside"],
   ["where", "if"],
   ["ifelse", "if"],
 ]);

@@ -17,6 +17,7 @@ function checkNotFunction(source: Source, vocabulary: Vocabulary, left: Syntax, 
   const callee = baseOf(left);
   if (callee.kind !== "name" || callee.name.length === 1) return;
   if (!isBuiltinFunction(callee.name) || vocabulary.declares(callee.name)) return;
+  if (callee.name === "if") throw errorAt(source, left, "Write a choice as if(x < 0.5, a, b).");
   const call = `${excerpt(source, callee)}(${excerpt(source, ungrouped(right))})`;
   const power = left.kind === "power" ? `^${excerpt(source, left.exponent).normalize("NFKC")}` : "";
   const inverse = /^\^\(?[-−]/.test(power) ? `, or a${callee.name} for the inverse function` : "";

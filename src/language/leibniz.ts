@@ -50,7 +50,10 @@ export function quotientAt(tokens: readonly Token[], first: number, vocabulary: 
     const apart = name === "d";
     if (apart && vocabulary.declares(name) && tokens[at].end !== tokens[at + 1].start) return undefined;
     const all = [...vocabulary.variables, NORMAL].map((variable) => `d${variable}`);
-    const found = splitInto(apart ? name + tokens[at + 1].name : name, all);
+    const word = apart ? name + tokens[at + 1].name : name;
+    // Copying from a PDF drops the raising: d2y/dx2.
+    const flat = order > 1 && word.endsWith(String(order)) && all.includes(word.slice(0, -1));
+    const found = splitInto(word, all) ?? (flat ? Array<string>(order).fill(word.slice(0, -1)) : undefined);
     if (found) at += apart ? 2 : 1;
     return found?.map((differential) => differential.slice(1));
   };

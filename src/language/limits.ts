@@ -13,6 +13,8 @@ export const LIMITS = {
   variables: 8,
   /** Functions and constants together. */
   unknowns: 500,
+  /** In one variable, the sum of the orders of the unknowns. Their start is a dense system. */
+  initialValues: 2000,
   /** In any other list or table. */
   entries: 5000,
 } as const;

@@ -44,6 +44,7 @@ class Parser {
   /** One text may hold several statements: `u(0) = u(1) = 0`, or `u(0) = 0, u(1) = 1`. */
   statements(): StatementSyntax[] {
     const all: StatementSyntax[] = [];
+    const listed = this.isList() && this.accept(this.next.kind);
     do {
       const sides = [this.chain(SUM)];
       while (this.accept("=")) sides.push(this.chain(SUM));
@@ -55,8 +56,19 @@ class Parser {
       const right = sides.length > 1 ? sides.pop() : undefined;
       for (const left of sides) all.push({ left, right, onBoundary, start: span.start, end: span.end });
     } while (this.separator());
+    if (listed && !this.accept(CLOSERS.get(this.tokens[0].kind) as string)) throw this.unexpected();
     this.finish();
     return all;
+  }
+
+  /** Whether the statements stand in the brackets of a list, as in Mathematica's {a == b, c == d}. */
+  private isList(): boolean {
+    let depth = 0;
+    for (const { kind } of this.tokens) {
+      depth += CLOSERS.has(kind) ? 1 : ")]}".includes(kind) ? -1 : 0;
+      if (depth === 0 || kind === "=") return depth === 1 && this.tokens[0].kind !== "(";
+    }
+    return false;
   }
 
   private get next(): Token {
@@ -114,6 +126,9 @@ class Parser {
     if (token.kind === ",") return fail(`A comma only separates arguments.${decimalCommaAdvice(this.source.text)}`);
     if (token.kind === "=") return fail('An "=" cannot stand inside an expression. Comparisons are <, <=, > and >=.');
     if (")]}".includes(token.kind)) return fail("This bracket closes nothing. Remove it, or add its partner.");
+    const before = this.tokens[this.index - 1]?.name ?? "";
+    if (token.kind === "number" && before.length > 1 && isBuiltinFunction(before) && !this.vocabulary.declares(before))
+      return fail(`A function needs its argument in brackets. Write ${before}(${shown}...).`);
     if (token.kind === "number")
       return fail(`An operator is missing before ${shown}. Write * for a product, ^ for a power.`);
     if ("<=>=".includes(token.kind))
@@ -271,6 +286,11 @@ class Parser {
     const quotient = name[0] === "d" ? quotientAt(this.tokens, this.index, this.vocabulary) : undefined;
     if (quotient) return this.quotient(quotient, start);
     this.index++;
+    if (name === "Derivative" && this.next.kind === "[" && !this.vocabulary.declares(name))
+      throw this.fail(
+        { start, end },
+        "Write Derivative[2][u][x] as u''(x), or Derivative[2, 0][u][x, t] as u_xx(x, t).",
+      );
     const subscript = splitSubscript(name, this.vocabulary);
     if (!subscript?.base) return { kind: "name", name, start, end };
     return {

@@ -14,6 +14,12 @@ import { describeBinding, type Named, type Scope } from "./scope";
 import { brief, errorAt, excerpt, type Source, type Span, wholeOf } from "./source";
 import { type DerivativeSyntax, type NameSyntax, NORMAL, PRIME, type Syntax, ungrouped } from "./syntax";
 
+/** A variable of integration, under its name. */
+interface Local {
+  readonly name: string;
+  readonly variable: Variable;
+}
+
 /** What the resolvers of one reading share. */
 export class Reading {
   /** For each NaN or infinity met, where it first arose. It is an error only if it reaches a result. */
@@ -27,9 +33,9 @@ export class Reading {
     readonly graph: Graph,
   ) {}
 
-  resolve(source: Source, syntax: Syntax): Expr {
+  resolve(source: Source, syntax: Syntax, locals: Local[] = []): Expr {
     try {
-      return new Resolver(this, source).resolve(syntax);
+      return new Resolver(this, source, locals).resolve(syntax);
     } catch (error) {
       // The graph and the calculus know nothing of text.
       if (error instanceof OndeletteError && !error.spot) throw errorAt(source, syntax, error.message, error.code);
@@ -37,7 +43,8 @@ export class Reading {
     }
   }
 
-  valueOf(named: Named): Expr {
+  /** `locals` are the variables of integration in reach where the name is used. */
+  valueOf(named: Named, locals: readonly Local[] = []): Expr {
     if (named.value) return named.value;
     const { source, syntax } = named;
     if (this.open.includes(named)) {
@@ -48,9 +55,14 @@ export class Reading {
       throw errorAt(source, wholeOf(source), message);
     }
     this.open.push(named);
-    named.value = this.resolve(source, syntax as Syntax);
+    const value = this.resolve(
+      source,
+      syntax as Syntax,
+      locals.filter(({ name }) => named.dummies?.includes(name)),
+    );
     this.open.pop();
-    return named.value;
+    if (!named.dummies) named.value = value;
+    return value;
   }
 }
 
@@ -58,11 +70,11 @@ class Resolver implements Context {
   readonly graph: Graph;
   readonly scope: Scope;
   point: readonly Variable[];
-  private readonly locals: { name: string; variable: Variable }[] = [];
 
   constructor(
     private readonly reading: Reading,
     readonly source: Source,
+    private readonly locals: Local[],
   ) {
     this.graph = reading.graph;
     this.scope = reading.scope;
@@ -105,14 +117,16 @@ class Resolver implements Context {
   }
 
   named(binding: Named): Expr {
-    return this.reading.valueOf(binding);
+    return this.reading.valueOf(binding, this.locals);
   }
 
   unknownName({ name, start, end }: NameSyntax, called: boolean): OndeletteError {
     const local = this.locals.map((one) => one.name);
     const message = unknownNameMessage(name, called, this.scope, local);
     const kernel = this.source.key.startsWith("define.") && name.length === 1 && !called;
-    const advice = kernel ? " If it is a variable of integration, write this expression inside the integral." : "";
+    const advice = kernel
+      ? " If it is a variable of integration, use this definition only inside an integral over it."
+      : "";
     return this.fail({ start, end }, message + advice);
   }
 

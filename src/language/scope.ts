@@ -11,6 +11,8 @@ export interface Named {
   readonly source: Source;
   syntax?: Syntax;
   value?: Expr;
+  /** The variables of integration that a definition is written in. It then has a value only inside an integral. */
+  dummies?: readonly string[];
 }
 
 export type Binding = Named | { readonly kind: "variable" | "unknown" | "constant" | "noise"; readonly index: number };

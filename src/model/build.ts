@@ -6,6 +6,7 @@ import { parseExpression } from "../language/parser";
 import { type Named, Scope } from "../language/scope";
 import { brief, errorAt, wholeOf } from "../language/source";
 import { inferUnknowns, type Tree } from "./infer";
+import { markKernels } from "./kernels";
 import type { Model } from "./model";
 import type { Problem } from "./problem";
 import { type Reader, withReader } from "./reader";
@@ -86,13 +87,15 @@ function declareAndParse(
   for (const one of named) if (one.value === undefined) one.syntax = parseExpression(one.source, scope);
   const equations = parseAll(outline.equations, scope);
   const conditions = parseAll(outline.conditions, scope);
+  const syntaxes = [...treesOf(equations), ...treesOf(conditions), ...named].flatMap(({ syntax }) => syntax ?? []);
+  if (outline.define.length > 0) markKernels(named, syntaxes, scope);
   if (outline.unknowns) return { named, unknowns: outline.unknowns, equations, conditions };
 
   if (equations.length + scalars.length > LIMITS.unknowns) {
     throw new OndeletteError("limit", `The limit on unknowns is ${LIMITS.unknowns}. Use a smaller system.`);
   }
-  const definitions = named.flatMap(({ kind, syntax, source }) =>
-    syntax && kind === "definition" ? [{ syntax, text: source.text }] : [],
+  const definitions = named.flatMap(({ kind, syntax, source, dummies }) =>
+    syntax && kind === "definition" ? [{ syntax, text: source.text, dummies }] : [],
   );
   const unknowns = inferUnknowns([...treesOf(equations), ...definitions], treesOf(conditions), equations.length, scope);
   declareAll("unknown", unknowns);
@@ -116,7 +119,7 @@ function readModel(reader: Reader, outline: Outline, problem: Problem): Model {
   for (const [name] of domain) scope.declareAxis(graph.newVariable(name));
   const scalars = outline.eigenvalue === undefined ? outline.constants : [...outline.constants, outline.eigenvalue];
   const { named, unknowns, equations, conditions } = declareAndParse(reader, outline, scalars);
-  for (const one of named) {
+  for (const one of named.filter(({ dummies }) => !dummies)) {
     const value = reader.valueOf(one);
     if (one.kind === "parameter") reader.constant(one.source, value);
   }

@@ -1,10 +1,11 @@
 // Finds the unknowns of a problem that does not list them.
 import { OndeletteError } from "../errors";
 import { baseOfForeignDerivative } from "../language/advice";
-import { CONSTANTS, FORMS, isBuiltinFunction, isOperatorName } from "../language/builtins";
+import { CONSTANTS, isBuiltinFunction, isOperatorName } from "../language/builtins";
 import type { Scope } from "../language/scope";
 import { brief, plural } from "../language/source";
 import { partsOf, type Syntax } from "../language/syntax";
+import { boundBy } from "./kernels";
 
 /** How strongly a use marks an undeclared name as an unknown. */
 enum Evidence {
@@ -23,11 +24,13 @@ interface Use {
 export interface Tree {
   readonly syntax: Syntax;
   readonly text: string;
+  /** Variables of integration that are bound where the tree is used. */
+  readonly dummies?: readonly string[];
 }
 
 function usesIn(trees: readonly Tree[], scope: Scope): Map<string, Use> {
   const uses = new Map<string, Use>();
-  const bound: string[] = [];
+  let bound: string[] = [];
   const visit = (node: Syntax, evidence: Evidence, text: string): void => {
     if (node.kind === "name") {
       const { name } = node;
@@ -49,7 +52,7 @@ function usesIn(trees: readonly Tree[], scope: Scope): Map<string, Use> {
     else {
       const { callee, args } = node;
       const name = callee.kind === "name" ? callee.name : "";
-      const over = FORMS.has(name) && args.length > 3 && args[1].kind === "name" ? args[1].name : undefined;
+      const over = boundBy(node);
       const operator =
         isOperatorName(name) && (name === "diff" || args.length === 3 || args.length > scope.variables.length);
       if (!operator && (name.length === 1 || !isBuiltinFunction(name))) {
@@ -64,7 +67,10 @@ function usesIn(trees: readonly Tree[], scope: Scope): Map<string, Use> {
       });
     }
   };
-  for (const { syntax, text } of trees) visit(syntax, Evidence.bare, text);
+  for (const { syntax, text, dummies = [] } of trees) {
+    bound = [...dummies];
+    visit(syntax, Evidence.bare, text);
+  }
   return uses;
 }
 

@@ -77,7 +77,14 @@ export function readEquations(reader: Reader, all: readonly Parsed[], setting: S
 }
 
 export function readConditions(reader: Reader, all: readonly Parsed[], setting: Setting): Condition[] {
-  return all.map((parsed) => readStatement(reader, parsed, setting));
+  return all.map((parsed) => {
+    const condition = readStatement(reader, parsed, setting);
+    const [axis, ...others] = setting.axes;
+    if (others.length > 0 || condition.onBoundary || condition.residual.free.length === 0) return condition;
+    const example = `${brief(setting.unknowns[0])}(${axis.start}) = 1`;
+    const message = `A condition holds at a point, so it cannot depend on ${axis.name}. Name the point, as in ${example}; values before the start belong in [history].`;
+    throw errorAt(parsed.source, parsed.syntax, message, "ill-posed");
+  });
 }
 
 /** Papers write a fourth derivative as `y^(4)`. That is a power here, which the count of conditions gives away. */

@@ -1,6 +1,7 @@
 import { OndeletteError } from "../../errors";
 import { repeatedDerivative } from "../../language/calculus";
 import { type Expr, isLiteral, nodesOf, normalSlot, type Operator } from "../../language/expression";
+import { LIMITS } from "../../language/limits";
 import { type Rewriter, rewriter, valueAt } from "../../language/rewrite";
 import type { Model, Statement } from "../model";
 import { operatorsAsIntegrals } from "../operators";
@@ -155,6 +156,10 @@ export function buildChain(model: Model, separate = true): Chain {
     builder.addUnknown(unknowns[unknown] ?? "an auxiliary function", order, special);
   });
 
+  if (builder.scalarCount > LIMITS.initialValues) {
+    const message = `The orders of the unknowns add up to ${builder.scalarCount}, and the limit is ${LIMITS.initialValues}. Use a smaller system.`;
+    throw new OndeletteError("limit", message);
+  }
   const staged = through(stageRewriter(model, builder));
   const statements = {
     equations: equations.map(staged),
