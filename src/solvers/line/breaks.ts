@@ -1,12 +1,22 @@
 // The points at which a solution may fail to be smooth, found before solving: where the data switch or are singular,
 // and where a delay carries such a point.
+import { firstAbove } from "../../bases/mesh";
 import { affineForm } from "../../language/affine";
+import { isSmoothIn } from "../../language/calculus";
 import { type Expr, isLocal, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { valueAt } from "../../language/rewrite";
 import { type Chain, hasMemory } from "../../model/chain/chain";
 import type { Axis } from "../../model/model";
-import { affineRoot, LevelFinder, landmarksOf, type Sampler, switchesOf } from "../roots";
+import {
+  affineRoot,
+  checkSwitchCount,
+  LevelFinder,
+  landmarksOf,
+  type Sampler,
+  scanIntervals,
+  switchesOf,
+} from "../roots";
 
 /** A kink is no longer followed once the solution has this many derivatives there. */
 const SMOOTH_ENOUGH = 9;
@@ -66,9 +76,14 @@ export function findBreaks(chain: Chain, samplerOf: (roots: readonly Expr[]) => 
   const residuals = chain.equations.map(({ residual }) => residual);
   const isFormula = (node: Expr): boolean =>
     !node.hasUnknown && node.free.length === 1 && node.free[0] === axis.variable.index;
+  let zeros: number[] = [];
+  const gap = (x: number): number => 1e-12 * Math.max(Math.abs(x), 1e-3 * (axis.end - axis.start));
   const solver = (node: Expr): ((level: number) => number[]) => {
     if (affineForm(node)) return (level) => [affineRoot(node, axis, level) ?? Number.NaN];
-    const finder = new LevelFinder(samplerOf([node]), axis, landmarksOf([node], axis));
+    // A formula that jumps itself, as a sawtooth does, may cross zero right beside a jump. Inner switches come first.
+    const beside = isSmoothIn(node, axis.variable) ? [] : zeros.flatMap((x) => [x - gap(x), x + gap(x)]);
+    const landmarks = [...landmarksOf([node], axis), ...beside.filter((x) => x > axis.start && x < axis.end)];
+    const finder = new LevelFinder(samplerOf([node]), axis, landmarks, scanIntervals([node], axis));
     return (level) => finder.crossings(level);
   };
   const nodes = nodesOf([...residuals, ...stages.flatMap(({ variableOrder }) => variableOrder ?? [])]);
@@ -81,10 +96,11 @@ export function findBreaks(chain: Chain, samplerOf: (roots: readonly Expr[]) => 
     }
   }
   const switches = [...new Set([...switchesOf(graph, nodes), ...singularOperands(nodes)])].filter(isFormula);
-  let breaks = orderedBreaks(
-    axis,
-    switches.flatMap((node) => solver(node)(0)),
-  );
+  for (const node of switches) {
+    zeros = zeros.concat(solver(node)(0));
+    checkSwitchCount(zeros.length);
+  }
+  let breaks = orderedBreaks(axis, zeros);
 
   const delays = deviatingArguments(graph, residuals).filter(({ at }) => isFormula(at) && at !== axis.variable);
   if (delays.length === 0) return breaks;
@@ -96,13 +112,15 @@ export function findBreaks(chain: Chain, samplerOf: (roots: readonly Expr[]) => 
   for (let generation = 0; generation < generations && fresh.length > 0 && breaks.length < most; generation++) {
     const known = new Set(breaks);
     const reached = fresh.flatMap((level) => solvers.flatMap((solve) => solve(level)));
-    const added = orderedBreaks(axis, reached).filter((x) => gapTo(breaks, x) > SAME_BREAK * Math.abs(x));
+    const sorted = Float64Array.from(breaks);
+    const added = orderedBreaks(axis, reached).filter((x) => gapTo(sorted, x) > SAME_BREAK * Math.abs(x));
     breaks = orderedBreaks(axis, [...breaks, ...added]);
     fresh = breaks.filter((x) => !known.has(x));
   }
   return breaks;
 }
 
-function gapTo(breaks: readonly number[], x: number): number {
-  return breaks.reduce((gap, other) => Math.min(gap, Math.abs(other - x)), Number.POSITIVE_INFINITY);
+function gapTo(sorted: Float64Array, x: number): number {
+  const above = Math.min(sorted.length - 1, firstAbove(sorted, x));
+  return Math.min(Math.abs(sorted[above] - x), Math.abs(x - sorted[Math.max(0, above - 1)]));
 }

@@ -3,20 +3,20 @@
 // Only a function that saturates (exp, tanh, a high power, a reciprocal) can make a narrow feature, and only where its
 // argument moves fast. A coarse look at the arguments rules that out for most problems; the rest get a fine scan.
 import { type Cell, firstAbove, halves, meshBetween } from "../../bases/mesh";
+import { OndeletteError } from "../../errors";
 import { affineForm } from "../../language/affine";
 import { type Call, type Expr, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { rewriter, valueAt } from "../../language/rewrite";
 import type { Axis } from "../../model/model";
 import { hiddenPulse, SATURATING } from "../evaluation/pulses";
-import { affineRoot, evenPoints, landmarksOf, type Sampler, SCAN } from "../roots";
+import { affineRoot, evenPoints, landmarksOf, type Sampler, scanIntervals, withLandmarks } from "../roots";
 
 const GLANCE = 64;
 /** A cell may be this many times as wide as the steepest change within it: a node then falls on every such change. */
 const TAME = 10;
 const NEGLIGIBLE = 1e-11;
-/** Pulses whose centres are searched for. More than these are too dense for the scan to tell apart. */
-const MOST_PULSES = 1000;
+const MOST_PULSES = 20_000;
 
 interface Suspect {
   readonly node: Expr;
@@ -59,18 +59,15 @@ function suspectsOf(graph: Graph, roots: readonly Expr[], axis: Axis): Suspect[]
 }
 
 /** Even points, and points that close in on each landmark by halves. */
-function scanPoints({ start, end }: Axis, landmarks: readonly number[]): Float64Array {
+function scanPoints({ start, end }: Axis, intervals: number, landmarks: readonly number[]): Float64Array {
   const near: number[] = [];
   for (const landmark of landmarks) {
     const least = Math.max(2 ** -44 * (end - start), 2 ** -44 * Math.abs(landmark));
-    for (let gap = (end - start) / SCAN; gap > least; gap /= 2) near.push(landmark - 0.7 * gap, landmark + 0.7 * gap);
+    for (let gap = (end - start) / intervals; gap > least; gap /= 2)
+      near.push(landmark - 0.7 * gap, landmark + 0.7 * gap);
   }
   const inside = near.filter((x) => x > start && x < end);
-  const even = evenPoints(start, end, SCAN).subarray(1, SCAN);
-  const points = new Float64Array(even.length + inside.length);
-  points.set(even);
-  points.set(inside, even.length);
-  return points.sort();
+  return withLandmarks(evenPoints(start, end, intervals).subarray(1, intervals), inside);
 }
 
 /** The places at which a phase dives to zero between the points, each found by scanning ever closer. */
@@ -80,7 +77,9 @@ function centresOf(sample: Sampler, points: Float64Array): number[] {
     const [phase] = sample(at);
     let i = hiddenPulse(phase, 0, at.length);
     if (i < 0 && depth > 0) centres.push(at[at.length >> 1]);
-    for (; i >= 0 && centres.length < MOST_PULSES; i = depth > 0 ? -1 : hiddenPulse(phase, 0, at.length, i + 1)) {
+    for (; i >= 0; i = depth > 0 ? -1 : hiddenPulse(phase, 0, at.length, i + 1)) {
+      if (centres.length > MOST_PULSES)
+        throw new OndeletteError("limit", `The data have over ${MOST_PULSES} narrow pulses. Shorten the interval.`);
       if (depth < 12) search(evenPoints(at[Math.max(0, i - 1)], at[Math.min(at.length - 1, i + 1)], 16), depth + 1);
     }
   };
@@ -117,22 +116,21 @@ export function featureMesh(
   const mesh = meshBetween(breaks);
   const suspects = suspectsOf(graph, roots, axis);
   if (suspects.length === 0) return mesh;
-  const landmarks = landmarksOf(
-    suspects.map(({ phase }) => phase),
-    axis,
-  );
-  const glance = Float64Array.from([...evenPoints(axis.start, axis.end, GLANCE), ...landmarks]).sort();
-  const phases = samplerOf(suspects.map(({ phase }) => phase))(glance);
+  const formulas = suspects.map(({ phase }) => phase);
+  const landmarks = landmarksOf(formulas, axis);
+  const glance = evenPoints(axis.start, axis.end, scanIntervals(formulas, axis, GLANCE));
+  const phases = samplerOf(formulas)(withLandmarks(glance, landmarks));
   const isFast = (phase: Float64Array): boolean =>
     phase.some((value, i) => i > 0 && Math.abs(value - phase[i - 1]) > 0.5);
   const fast = suspects.filter((_, k) => isFast(phases[k]));
   if (fast.length === 0) return mesh;
 
+  const intervals = scanIntervals(formulas, axis);
   const marks = [...landmarks, ...breaks.slice(0, 64), axis.end];
-  let points = scanPoints(axis, marks);
+  let points = scanPoints(axis, intervals, marks);
   const curved = new Set(fast.map(({ phase }) => phase).filter((phase) => !affineForm(phase)));
   const centres = [...curved].flatMap((phase) => centresOf(samplerOf([phase]), points));
-  if (centres.length > 0) points = scanPoints(axis, [...marks, ...centres]);
+  if (centres.length > 0) points = scanPoints(axis, intervals, [...marks, ...centres]);
   const series = samplerOf([...new Set(fast.map(({ node }) => node))])(points).flatMap((values) => {
     let [largest, at] = [0, 0];
     for (let i = 0; i < values.length; i++) {

@@ -61,6 +61,12 @@ export const NARROW_FEATURES = {
     [0, 1],
     "sqrt(pi)*x",
   ),
+  "a thousand doses, each a hundredth of a period long": known(
+    "y' = if(x - floor(x) < 0.01, 100, 0)",
+    "y(0) = 0",
+    [0, 1024],
+    "floor(x) + min(100*(x - floor(x)), 1)",
+  ),
   "a faint source on a smooth one": known(
     "y'' = 2 + 0.01*exp(-((x - 0.37)/1e-3)^2)",
     "y(0) = 0; y(1) = F(1)",
@@ -98,6 +104,12 @@ export const NARROW_FEATURES = {
 };
 
 export const ORDINARY = {
+  "a list in Mathematica's braces": known(
+    "{y'[x] == z[x], z'[x] == -y[x]}",
+    "{y[0] == 0, z[0] == 1}",
+    [0, 1],
+    "sin(x)",
+  ),
   "a fall to 1e-54 and a recovery": known("y' = 10*(x - 5)*y", "y(0) = 1", [0, 10], "exp(5*(x - 5)^2 - 125)"),
   "an oscillation that dies out and comes back": known(
     "y' = -50*sin(x)*y + 200*z; z' = -50*sin(x)*z - 200*y",
@@ -298,6 +310,15 @@ export const FRACTIONAL = {
 const history = (y) => ({ history: { y } });
 
 export const NONLOCAL = {
+  "a kernel that is named in [define]": known(
+    "y = 1 + int(K*y(s), s, 0, 1) + int(g, s, 0, 0.5)",
+    "",
+    [0, 1],
+    "1 + 0.75*x",
+    {
+      define: { K: "x*w", w: "s", g: "K(x, s) - x*s" },
+    },
+  ),
   "a constant delay": known(
     "y' = -y(x - 1)",
     "y(0) = 1",

@@ -8,6 +8,8 @@ import { GrowthCheck } from "./growth";
 
 /** A stage is still in a cell where it varies by this share of its size. */
 const STILL = 1e-6;
+/** Cells below this share of the interval are graded towards something, and are judged by their ends. */
+const BRIEF = 1e-4;
 
 export class Lookout {
   private readonly growth: GrowthCheck;
@@ -34,7 +36,7 @@ export class Lookout {
     const { span, watched } = this.plan.gauge;
     const last = system.p - 1;
     // Where the solution is still, nothing else keeps a cell from spanning a whole spell of growth.
-    const isStill = (s: number): boolean => system.variation(s) <= STILL * scales[s];
+    const isStill = (s: number): boolean => width > BRIEF * span && system.variation(s) <= STILL * scales[s];
     if (growth.outruns(width, watched.some(isStill) ? 0 : last)) return true;
     if (!this.thorough || system.hasMemory) return false;
     const first = watched.every(isStill) ? 0 : last;
