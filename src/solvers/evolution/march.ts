@@ -11,12 +11,14 @@ export async function march(course: Course): Promise<Outcome> {
   let target = Math.max(LEAST_TARGET, 0.3 * tol);
   let expected = await new Pass(course, target, [], { rung: 0 }).scout();
   let previous = Number.POSITIVE_INFINITY;
+  let reached = 0;
   for (let count = 1; ; count++) {
     const pass = new Pass(course, target, expected, experience);
     const isLast = count === MOST_PASSES || target <= LEAST_TARGET;
     await pass.run(isLast ? Math.max(1e-3, tol) : 300 * tol);
     const { estimate } = pass;
-    const isStuck = isLast || (pass.isDone && count > 2 && estimate > previous / 2);
+    // Where more accuracy takes a march no further, the solution is unstable at every scale.
+    const isStuck = isLast || (pass.isDone ? count > 2 && estimate > previous / 2 : pass.elapsed < 1.001 * reached);
     if (pass.isDone && estimate <= tol) return pass.outcome();
     if (isStuck) {
       throw new GaveUp(
@@ -27,6 +29,7 @@ export async function march(course: Course): Promise<Outcome> {
     const overrated = pass.isDone ? Math.max(1, ...expected.map((size, u) => size && size / pass.sizes[u])) : 1;
     target = Math.max(LEAST_TARGET, target * Math.min(overrated > 2 ? 1 : 0.3, (overrated * tol) / (5 * estimate)));
     expected = pass.isDone ? pass.sizes : expected;
+    reached = pass.isDone ? 0 : pass.elapsed;
     previous = pass.isDone ? estimate : Number.POSITIVE_INFINITY;
   }
 }

@@ -19,6 +19,7 @@ import { type Evolution, Stepper } from "./stepper";
 /** A march gives up when its present pace would take this many slabs times unknowns to finish. */
 const MOST_WORK = 1e9;
 const MOST_SLABS = 2e5;
+/** Slabs times unknowns for which such a pace is borne: a few seconds. */
 const LONGEST_CRAWL = 1e6;
 /** Slabs between two looks at the pace. */
 const WINDOW = 40;
@@ -48,7 +49,7 @@ export class Pass {
   /** The largest error, for each unknown's scale at the time, that the second solve would not reveal. */
   private hidden = 0;
   private totals = { slabs: 0, cells: 0, unknowns: 0, kept: 0 };
-  private checkpoint = { now: 0, width: 0, crawled: 0 };
+  private checkpoint = { elapsed: 0, width: 0, crawled: 0 };
   private refinements = 0;
   private lastSpatial = Number.POSITIVE_INFINITY;
   /** The magnitudes after the last slab that was not narrow. */
@@ -76,6 +77,12 @@ export class Pass {
 
   get isDone(): boolean {
     return this.pace.isDone;
+  }
+
+  /** The share of the interval that lies behind. */
+  get elapsed(): number {
+    const { layout, time } = this.course.evolution;
+    return (this.pace.now - layout.model.axes[time].start) / this.span;
   }
 
   get estimate(): number {
@@ -171,9 +178,8 @@ export class Pass {
   private async report(): Promise<void> {
     const { monitor } = this.course.task;
     const { layout, time } = this.course.evolution;
-    const { name, start } = layout.model.axes[time];
     if (monitor.due())
-      await monitor.pause({ stage: `marching in ${name}`, fraction: (this.pace.now - start) / this.span });
+      await monitor.pause({ stage: `marching in ${layout.model.axes[time].name}`, fraction: this.elapsed });
   }
 
   private giveUp(cause: string): never {
@@ -287,8 +293,7 @@ export class Pass {
 
   /** Growth on ever narrower slabs, which the two solves no longer agree on. That of a logarithm takes longer to tell. */
   private checkBlowUp({ width }: Cell, before: readonly number[]): void {
-    const { layout, time } = this.course.evolution;
-    const share = width / (this.pace.now - layout.model.axes[time].start);
+    const share = width / (this.elapsed * this.span);
     if (share > 1e-3) this.calm = this.scales();
     this.isSoaring = share < 1e-2 && this.sizes.some((size, u) => size > 1.001 * before[u]);
     const growth = share < 1e-9 ? 2 : 1e3;
@@ -298,15 +303,20 @@ export class Pass {
       this.giveUp("The solution blows up there. End the interval earlier.");
   }
 
-  /** A crawl may be a passing burst, so it is borne for a while before its pace is taken for that of the rest. */
+  /**
+   * A crawl may be a passing burst, so it is borne for a while before its pace is taken for that of the rest. There is
+   * less patience with a pass that has missed the tolerance already, since a finer one has to follow.
+   */
   private checkProgress({ width }: Cell): void {
     if (this.totals.slabs % WINDOW !== 0) return;
-    const { layout, time } = this.course.evolution;
-    const [{ now }, before] = [this.pace, this.checkpoint];
-    const slabs = (WINDOW * (layout.model.axes[time].end - now)) / (now - before.now);
-    const isCrawling = width < 4 * before.width && (slabs > MOST_SLABS || slabs * this.fine.size > MOST_WORK);
-    this.checkpoint = { now, width, crawled: isCrawling ? before.crawled + WINDOW * this.fine.size : 0 };
-    if (this.checkpoint.crawled > LONGEST_CRAWL) {
+    const { task } = this.course;
+    const [{ elapsed }, { size }, before] = [this, this.fine, this.checkpoint];
+    const isLost = this.differences.some((difference, u) => difference > task.settings.tol * this.scales()[u]);
+    const slabs = (WINDOW * (1 - elapsed)) / (elapsed - before.elapsed);
+    const isCrawling = width < 4 * before.width && (slabs > MOST_SLABS || slabs * size > MOST_WORK);
+    const crawled = isCrawling ? before.crawled + WINDOW * size : 0;
+    this.checkpoint = { elapsed, width, crawled };
+    if (crawled > (isLost ? LONGEST_CRAWL / 5 : LONGEST_CRAWL)) {
       this.giveUp(
         `At this pace it would take ${shown(slabs, 1)} more steps: the solution oscillates very fast, or has a kink or a shock that travels. End the interval earlier, smooth the data, or loosen tol.`,
       );

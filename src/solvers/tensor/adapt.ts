@@ -108,12 +108,16 @@ export async function adapt<T extends Trial>(
       const others = trial.lines.map((line) => ({ ...line, p: line.p + step }));
       estimate = Math.max(estimate, problem.compare(await problem.solve(others, fine), fine) / 2);
     }
+    const isOutOfReach = problem.gauge.curved && pointCount(fine.lines) * (estimate / tol) > MOST_UNKNOWNS / 5;
     const isStuck =
-      worst > target || estimates.length > 5 || estimate > 0.5 * (estimates.at(-2) ?? Number.POSITIVE_INFINITY);
+      isOutOfReach ||
+      worst > target ||
+      estimates.length > 5 ||
+      estimate > 0.5 * (estimates.at(-2) ?? Number.POSITIVE_INFINITY);
     if (estimate <= (isStuck ? tol : tol / 2)) return problem.outcome(fine, estimate);
     if (isStuck || Number.isNaN(estimate)) {
       const cause =
-        worst > Math.max(target, 1e-12)
+        isOutOfReach || worst > Math.max(target, 1e-12)
           ? `The solution is too rough near ${whereWorst(problem.layout, trial.lines, roughness)}, as where data jump across a curve. Smooth the data, or loosen tol.`
           : "Finer meshes do not agree better: the problem magnifies rounding, or has no unique solution. Check the conditions, or loosen tol.";
       throw new GaveUp(

@@ -3,9 +3,10 @@ import type { Positions } from "../../bases/mesh";
 import { type Line, nodesOn, type Spline, splineOn } from "../../bases/spline";
 import { composed, type Strip } from "../../bases/strip";
 import { anchoredPair } from "../../language/affine";
-import type { Expr, Field, Integral, Operator } from "../../language/expression";
+import { type Expr, type Field, type Integral, nodesOf, type Operator } from "../../language/expression";
 import { productOf, productsOf } from "../../language/terms";
 import { sideAt } from "../../model/faces";
+import { finish } from "../krylov";
 import type { Layout } from "./layout";
 import { unsupported } from "./lower";
 import type { Channel, Dimension, Factor, Linear } from "./nodes";
@@ -105,6 +106,8 @@ export class Grid {
     from: Dimension;
     to: Dimension | undefined;
     weights: () => Strip;
+    /** The same in steps, where they take long. */
+    inSteps?: () => Generator<void, Strip>;
   } {
     const { layout } = this;
     const { core } = layout.sampler;
@@ -141,8 +144,21 @@ export class Grid {
       (factor) => !data.includes(factor) || outer(factor).some((dimension) => dimension !== to),
     );
     const others = [...kernel.free, ...limits].filter((index) => index !== variable.index);
-    const weights = (): Strip => kernelWeights(layout, line, node, kernel, pointsOf(this.lattice(others)));
-    return { body: productOf(graph, rest), from, to, weights };
+    const inSteps = (): Generator<void, Strip> =>
+      kernelWeights(
+        layout,
+        [line, to && this.lines[layout.space.indexOf(to.axis)]],
+        node,
+        kernel,
+        pointsOf(this.lattice(others)),
+      );
+    return { body: productOf(graph, rest), from, to, weights: () => finish(inSteps()), inSteps };
+  }
+
+  /** Computes the weights of the equations' integrals, which the lines then keep, in steps between which a solve may pause. */
+  *prepare(): Generator<void, void> {
+    for (const node of nodesOf(this.layout.blocks.map(({ residual }) => residual)))
+      if (node.kind === "integral" && node.hasUnknown) yield* this.quadrature(node).inSteps?.() ?? [];
   }
 
   /** The expression as a product of maps along the axes, if it is one. */

@@ -2,12 +2,15 @@
 import type { Integers, Vector } from "../../core/core";
 import { Diagonal } from "./diagonal";
 import { Elimination } from "./elimination";
+import { pointCount } from "./meshes";
 import type { Network } from "./network";
 import { Stages } from "./stages";
 import { leadingTerm, meanOf, orderOf, type Preconditioner, type Term, termsOf } from "./terms";
 
 /** Above this many unknowns, fast diagonalisation is tried before elimination in two variables. */
 const MOST_FOR_ELIMINATION = 6000;
+/** The eigenvectors along an axis of n points take about as long as eliminating n^3 over this many unknowns. */
+const EIGENVECTORS_PER_UNKNOWN = 3000;
 /** Constants make up for an operator that is singular without them, so its inverse is taken with this relative shift. */
 const SHIFT = 1e-5;
 
@@ -54,7 +57,9 @@ export class Inverse {
     const axes = layout.space.length;
     this.ladder = slab ? [() => new Stages(network, all), whole] : [whole];
     if (axes > 1 && Diagonal.suits(network)) {
-      if (slab || axes > 2 || size > MOST_FOR_ELIMINATION) this.ladder.unshift(() => new Diagonal(network, all));
+      const longest = Math.max(...network.lines.map((line) => pointCount([line])));
+      const pays = size > MOST_FOR_ELIMINATION && longest ** 3 < EIGENVECTORS_PER_UNKNOWN * size;
+      if (slab || axes > 2 || pays) this.ladder.unshift(() => new Diagonal(network, all));
     }
   }
 

@@ -8,6 +8,7 @@ import { Newton, type NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, type Task } from "../outcome";
 import { cellCount, expansionOf, type GridProblem, type Trial } from "./adapt";
 import type { Gauge } from "./gauge";
+import { Grid } from "./grid";
 import type { Layout } from "./layout";
 import { localField } from "./lower";
 import { pointCount } from "./meshes";
@@ -67,6 +68,7 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
     const { core, monitor, model } = task;
     return core.scopedAsync(async () => {
       if (monitor.due()) await monitor.pause({ stage: `solving on ${pointCount(lines)} points` });
+      await watch(new Grid(layout, lines).prepare(), monitor, "integrating the kernels");
       const network = new Network(layout, lines);
       const system = new GridSystem(network, task.settings, this.experience);
       const { splines, starts, size } = network;

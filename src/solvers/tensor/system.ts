@@ -1,5 +1,6 @@
 // The equations on one grid, as Newton's method sees them. Corrections come from GMRES on the exact Jacobian,
 // preconditioned on the left so that its residual is a relative error in the unknowns.
+import { applyStrips, type LoadedStrip } from "../../bases/strip";
 import type { Vector } from "../../core/core";
 import type { Settings } from "../../options";
 import { finish, gmres } from "../krylov";
@@ -27,6 +28,8 @@ export class GridSystem implements NonlinearSystem {
   private readonly parts: { start: number; size: number }[];
   private readonly scales: Float64Array;
   private readonly sizes: Float64Array;
+  /** For an unknown of high order, what gives its values: its coefficients cancel, and overstate rounding a thousandfold. */
+  private readonly samplers: ((LoadedStrip | undefined)[] | undefined)[];
   private isFresh = false;
 
   constructor(
@@ -42,6 +45,11 @@ export class GridSystem implements NonlinearSystem {
     this.parts = edges.slice(1).map((end, i) => ({ start: edges[i], size: end - edges[i] }));
     [this.hints, this.floors, this.scales, this.sizes] = [0, 0, 0, 0].map(() => new Float64Array(this.parts.length));
     this.floors.fill(settings.atol / settings.tol);
+    this.samplers = network.splines.map((own) =>
+      own.length > 1 && own.some(({ order }) => order > 2)
+        ? [undefined, ...own.map((spline) => network.load(spline.atSamplesOf(spline)))]
+        : undefined,
+    );
   }
 
   residual(x: Vector, out: Vector): void {
@@ -109,7 +117,23 @@ export class GridSystem implements NonlinearSystem {
   }
 
   norm(correction: Vector): number {
-    return Math.max(...this.magnitudes(correction).map((size, i) => size / this.scales[i]));
+    const { core, splines, slab } = this.network;
+    const sizes = this.parts.map(({ start, size }, u) => {
+      const strips = this.samplers[u];
+      if (!strips) return core.kernels.maxAbs(size, correction.at(start));
+      return core.scoped(() => {
+        const values = core.scratch(size).address;
+        applyStrips(
+          core,
+          strips,
+          [slab?.size ?? 1, ...splines[u].map((own) => own.size)],
+          correction.at(start),
+          values,
+        );
+        return core.kernels.maxAbs(size, values);
+      });
+    });
+    return Math.max(...sizes.map((size, i) => size / this.scales[i]));
   }
 
   /** The sizes of the terms of every row, in the unknowns or in the last direction of differentiation. */

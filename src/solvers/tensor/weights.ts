@@ -9,8 +9,8 @@ import { alongAxes, denseStrip, type Strip } from "../../bases/strip";
 import type { Core } from "../../core/core";
 import type { Expr, Integral } from "../../language/expression";
 import { Evaluator, NO_UNKNOWNS, PANEL_POINTS } from "../evaluation/evaluator";
-import type { Points } from "../evaluation/points";
-import type { Program } from "../evaluation/program";
+import { type Points, sliceOf } from "../evaluation/points";
+import type { Program, Sink } from "../evaluation/program";
 import type { Layout } from "./layout";
 import { unsupported } from "./lower";
 
@@ -59,8 +59,19 @@ export function fractionalWeights(core: Core, { cells, kind, p }: Line, at: Posi
 
 const programs = new WeakMap<Expr, Program>();
 
+/** Weights are kept with their line, and hold for as long as a refinement leaves it and the line of their rows alone. */
+const known = new WeakMap<Line, Map<Expr, { strip: Strip; target: Line | undefined }>>();
+/** Weights computed between two chances to pause. */
+const SLICE = 2e4;
+
 /** The integral against a kernel, by the adaptive quadrature that evaluates solutions, which finds its singularities. */
-export function kernelWeights(layout: Layout, line: Line, node: Integral, kernel: Expr, points: Points): Strip {
+export function* kernelWeights(
+  layout: Layout,
+  [line, target]: readonly [Line, Line | undefined],
+  node: Integral,
+  kernel: Expr,
+  points: Points,
+): Generator<void, Strip> {
   const { graph, axes } = layout.model;
   const { core } = layout.sampler;
   const { cells, kind, p, axis } = line;
@@ -78,6 +89,10 @@ export function kernelWeights(layout: Layout, line: Line, node: Integral, kernel
     node.from,
     node.to,
   );
+  const own = known.get(line) ?? new Map<Expr, { strip: Strip; target: Line | undefined }>();
+  known.set(line, own);
+  const kept = own.get(probe);
+  if (kept && kept.target === target) return kept.strip;
   const program = programs.get(probe) ?? new Evaluator(graph, true).program([probe]);
   programs.set(probe, program);
   const edges = edgesOf(cells);
@@ -87,33 +102,37 @@ export function kernelWeights(layout: Layout, line: Line, node: Integral, kernel
     edges: (a) => (a === axis ? edges : NO_UNKNOWNS.edges(a)),
   };
   const cols = cells.length * p;
-  const moments = new Float64Array(points.count * cols);
+  const { toModal } = cellBasis(kind, p);
+  const toNodal = denseStrip(
+    p,
+    p,
+    toModal.map((_, i) => toModal[(i % p) * p + Math.floor(i / p)]),
+  );
   const values = new Float64Array(p);
-  const ones = new Float64Array(points.count).fill(1);
-  program.pullBack(
-    { core, reader, panelPoints: PANEL_POINTS },
-    points,
-    ones,
-    Int32Array.from(ones, (_, i) => i),
-    {
+  const strip = denseStrip(points.count, cols);
+  const step = Math.ceil(SLICE / cols);
+  for (let first = 0; first < points.count; first += step) {
+    const slice = sliceOf(points, first, step);
+    const moments = new Float64Array(slice.count * cols);
+    const ones = new Float64Array(slice.count).fill(1);
+    const sink: Sink = {
       field(_field, at, weights, rows) {
         const { anchor, offset } = within(layout, line, at[axis]);
         for (let k = 0, c = 0; k < weights.length; k++) {
           c = locate(cells, anchor[k], offset[k], c);
           legendreValues(localCoordinate(cells[c], anchor[k], offset[k]), values);
-          for (let n = 0, first = rows[k] * cols + c * p; n < p; n++) moments[first + n] += weights[k] * values[n];
+          for (let n = 0, start = rows[k] * cols + c * p; n < p; n++) moments[start + n] += weights[k] * values[n];
         }
       },
       scalar() {},
-    },
-  );
-  const { toModal } = cellBasis(kind, p);
-  const transposed = denseStrip(
-    p,
-    p,
-    toModal.map((_, i) => toModal[(i % p) * p + Math.floor(i / p)]),
-  );
-  return denseStrip(points.count, cols, alongAxes(core, [undefined, transposed], [moments.length / p, p], moments));
+    };
+    const rows = Int32Array.from(ones, (_, i) => i);
+    program.pullBack({ core, reader, panelPoints: PANEL_POINTS }, slice, ones, rows, sink);
+    strip.entries.set(alongAxes(core, [undefined, toNodal], [moments.length / p, p], moments), first * cols);
+    yield;
+  }
+  own.set(probe, { strip, target });
+  return strip;
 }
 
 /** The part of `weights` times `nodal` in which each cell acts on itself. It is as sparse as `nodal`. */

@@ -14,9 +14,17 @@ import {
 } from "./box-terms";
 import type { Units } from "./problem";
 import type { Random } from "./random";
-import { exponential, front, power, pulse, type Shape, sum, tidy } from "./shapes";
-import { product, ridge } from "./surfaces";
+import { exponential, front, literal, power, pulse, type Shape, sum, tidy } from "./shapes";
+import { product, ridge, type Surface, total } from "./surfaces";
 import { fractionalSolution, monotone } from "./terms";
+
+/** By a series whose terms are all positive. */
+function erf(x: number): number {
+  if (Math.abs(x) > 6) return Math.sign(x);
+  let total = 0;
+  for (let n = 0, term = x; n < 200; term *= (2 * x * x) / (2 * ++n + 1)) total += term;
+  return (2 / Math.sqrt(Math.PI)) * Math.exp(-x * x) * total;
+}
 
 function strip(random: Random, units: Units, periodic = 0.2): Box {
   const box = new Box(units, "xt");
@@ -69,6 +77,33 @@ export const EVOLVING_BOXES: Record<string, BoxClass> = {
     start(box, 1);
     box.fix("boundary");
     Object.assign(box, { steepness: 10 / width, tightest: 1e-8 });
+    return box;
+  },
+
+  /** Data that jump, on a side or where two meet. The error counts outside 5% of that place. */
+  "box-discontinuous"(random, units) {
+    const box = new Box(units, random.pick("xt", "xt", "xy"), aspect(random));
+    const [place, size] = [random.pick(0, random.between(0.2, 0.8)), random.signed(0.05, 1)];
+    const [other, spread] = [box.variables[1], box.variables === "xt" ? random.magnitude(0.02, 5) : 1];
+    const jump: Surface = {
+      value: ([x, y]) =>
+        size * (other === "t" ? erf((x - place) / Math.sqrt(4 * spread * y)) : Math.atan2(y, x - place)),
+      text([x, y]) {
+        if (y === "0") return `${literal(size)}*if(${x} < ${place}, ${other === "t" ? "-1, 1" : "pi, 0"})`;
+        return `${literal(size)}*${other === "t" ? `erf((${x} - ${place})/sqrt(${4 * spread}*${y}))` : `atan2(${y}, ${x} - ${place})`}`;
+      },
+    };
+    const regular = total(smooth(box, random, 4));
+    const of = (...orders: number[]): string => regular.text(["X", other.toUpperCase()], orders);
+    box.unknown(jump, regular);
+    if (other === "t")
+      box.equation((u) => `${u.d("t")} - ${spread}*${u.d("xx")}`, `${of(0, 1)} - ${spread}*${of(2, 0)}`);
+    else box.equation((u) => `${u.d("yy")} + ${u.d("xx")}`, `${of(0, 2)} + ${of(2, 0)}`);
+    for (const z of [0, 1]) box.fix({ x: z });
+    for (const z of other === "t" ? [0] : [0, 1]) box.fix({ [other]: z });
+    box.inside = ([x, y]) => y > 0 && (y > 0.05 || Math.abs(x - place) > 0.05);
+    box.axis("x").marks.push(place);
+    box.tightest = 1e-8;
     return box;
   },
 
