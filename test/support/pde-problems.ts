@@ -11,7 +11,7 @@ export function manufactured(domain, left, U, conditions, more = {}) {
   return { domain, equations: [`${left} = ${right}`], conditions, define: { U }, exact: { u: "U" }, ...more };
 }
 
-export function derivative(name, variables) {
+function derivative(name, variables) {
   return [...variables].reduce((text, variable) => `D(${text}, ${variable}, 1)`, name);
 }
 

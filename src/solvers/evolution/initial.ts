@@ -3,10 +3,10 @@ import { type Expr, nodesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { type Faces, facesOf, fieldsOf, sideAt } from "../../model/faces";
 import type { Model, Statement } from "../../model/model";
-import { fromInitialData } from "../tensor/lower";
-import { orderIn, solvedFor } from "../tensor/orders";
+import { fromInitialData, solvedFor } from "../tensor/fields";
+import { orderIn } from "../tensor/orders";
 
-export interface InitialData {
+interface InitialData {
   /** For each unknown, its value and its derivatives in time at the start. */
   readonly values: readonly (readonly Expr[])[];
   /** Initial conditions beyond those that the orders call for. */

@@ -9,20 +9,15 @@ import type { NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { cellCount, lingering, whereWorst } from "../tensor/adapt";
 import { type Gauge, LEAST_TARGET, type Roughness, worstOf } from "../tensor/gauge";
+import type { Experience } from "../tensor/inverse";
 import { checkRoom, finerLines, hasRoom, refined, SLOW_DECAY, startingLines } from "../tensor/meshes";
 import { largest } from "../tensor/sampler";
 import type { Survey } from "../tensor/survey";
 import { coarsened } from "./coarsen";
+import { Outlook } from "./outlook";
 import { Pace } from "./pace";
 import { type Evolution, Stepper } from "./stepper";
 
-/** A march gives up when its present pace would take this many slabs times unknowns to finish. */
-const MOST_WORK = 1e9;
-const MOST_SLABS = 2e5;
-/** Slabs times unknowns for which such a pace is borne: a few seconds. */
-const LONGEST_CRAWL = 1e6;
-/** Slabs between two looks at the pace. */
-const WINDOW = 40;
 /** The most numbers kept for `evaluate`. */
 const MOST_KEPT = 1.5e8;
 
@@ -49,20 +44,16 @@ export class Pass {
   /** The largest error, for each unknown's scale at the time, that the second solve would not reveal. */
   private hidden = 0;
   private totals = { slabs: 0, cells: 0, unknowns: 0, kept: 0 };
-  private checkpoint = { elapsed: 0, width: 0, crawled: 0 };
+  private readonly outlook: Outlook;
   private refinements = 0;
   private lastSpatial = Number.POSITIVE_INFINITY;
-  /** The magnitudes after the last slab that was not narrow. */
-  private calm: number[] = [];
-  /** Whether the last slab was narrow, and took an unknown to a new height. */
-  private isSoaring = false;
 
   /** `expected` are the magnitudes that the unknowns are thought to reach. */
   constructor(
     private readonly course: Course,
     private readonly target: number,
     private readonly expected: readonly number[],
-    experience: { rung: number },
+    experience: Experience,
   ) {
     const { task, evolution, survey } = course;
     const { layout, time } = evolution;
@@ -71,6 +62,7 @@ export class Pass {
     this.coarse = new Stepper(task, evolution, q, experience);
     this.fine = new Stepper(task, evolution, q + 2, experience);
     this.pace = new Pace(survey.breaks[time], survey.lasting[time], q);
+    this.outlook = new Outlook(task.settings.tol, target);
     this.lines = startingLines(layout, survey.cells, target);
     this.span = layout.model.axes[time].end - layout.model.axes[time].start;
   }
@@ -128,7 +120,7 @@ export class Pass {
     const { task, evolution } = this.course;
     // Near a blow-up the two solves part at any accuracy, so it is followed to its end before the march is tried again.
     const hasFailed = (): boolean =>
-      !this.isSoaring && this.differences.some((difference, u) => difference > patience * this.scales()[u]);
+      !this.outlook.isSoaring && this.differences.some((difference, u) => difference > patience * this.scales()[u]);
     while (!this.isDone && !hasFailed()) {
       const { lines } = this;
       if (this.totals.slabs > 0 && !hasRoom(evolution.layout, lines, 3 * this.fine.q))
@@ -248,8 +240,10 @@ export class Pass {
     pace.accept(cell, excess);
     this.refinements = 0;
     if (pace.isDone) return;
-    this.checkBlowUp(cell, before);
-    this.checkProgress(cell);
+    const { elapsed, sizes, differences } = this;
+    const progress = { elapsed, width: cell.width / this.span, unknowns: this.fine.size, sizes, differences };
+    const cause = this.outlook.hopeless({ ...progress, before, scales: this.scales() });
+    if (cause) this.giveUp(cause);
     if (spatial > 0.5) this.refine(inSpace, false);
     else if (coarse.memories.size === 0 && this.totals.slabs % 4 === 0) {
       this.remesh(coarsened(task.core, gauge, { sheets, scales, roughness }, survey.lasting, target));
@@ -287,38 +281,6 @@ export class Pass {
       throw new OndeletteError(
         "limit",
         "The solution at all times is too large to keep in memory. List the times that you need in the option times.",
-      );
-    }
-  }
-
-  /** Growth on ever narrower slabs, which the two solves no longer agree on. That of a logarithm takes longer to tell. */
-  private checkBlowUp({ width }: Cell, before: readonly number[]): void {
-    const share = width / (this.elapsed * this.span);
-    if (share > 1e-3) this.calm = this.scales();
-    this.isSoaring = share < 1e-2 && this.sizes.some((size, u) => size > 1.001 * before[u]);
-    const growth = share < 1e-9 ? 2 : 1e3;
-    const hasSoared = (size: number, u: number): boolean =>
-      size > growth * this.calm[u] && this.calm[u] > 0 && this.differences[u] > 100 * this.target * size;
-    if (share < 1e-7 && this.sizes.some(hasSoared))
-      this.giveUp("The solution blows up there. End the interval earlier.");
-  }
-
-  /**
-   * A crawl may be a passing burst, so it is borne for a while before its pace is taken for that of the rest. There is
-   * less patience with a pass that has missed the tolerance already, since a finer one has to follow.
-   */
-  private checkProgress({ width }: Cell): void {
-    if (this.totals.slabs % WINDOW !== 0) return;
-    const { task } = this.course;
-    const [{ elapsed }, { size }, before] = [this, this.fine, this.checkpoint];
-    const isLost = this.differences.some((difference, u) => difference > task.settings.tol * this.scales()[u]);
-    const slabs = (WINDOW * (1 - elapsed)) / (elapsed - before.elapsed);
-    const isCrawling = width < 4 * before.width && (slabs > MOST_SLABS || slabs * size > MOST_WORK);
-    const crawled = isCrawling ? before.crawled + WINDOW * size : 0;
-    this.checkpoint = { elapsed, width, crawled };
-    if (crawled > (isLost ? LONGEST_CRAWL / 5 : LONGEST_CRAWL)) {
-      this.giveUp(
-        `At this pace it would take ${shown(slabs, 1)} more steps: the solution oscillates very fast, or has a kink or a shock that travels. End the interval earlier, smooth the data, or loosen tol.`,
       );
     }
   }

@@ -10,6 +10,7 @@ import { OndeletteError } from "../../errors";
 import type { Expr } from "../../language/expression";
 import { Newton, type NewtonVerdict } from "../newton";
 import type { Task } from "../outcome";
+import type { Experience } from "../tensor/inverse";
 import type { Layout } from "../tensor/layout";
 import { Network } from "../tensor/network";
 import { atEnd } from "../tensor/sampler";
@@ -70,7 +71,7 @@ export class Stepper {
     private readonly evolution: Evolution,
     /** Points in time in a slab; an even number. */
     readonly q: number,
-    private readonly experience: { rung: number },
+    private readonly experience: Experience,
   ) {
     this.series = evolution.initial.map(({ length }) => seriesMatrix(q, length > 0));
   }

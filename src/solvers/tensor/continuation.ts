@@ -2,15 +2,14 @@
 // by adding so much diffusion that the problem is nearly linear, and taking it away again by steps.
 import type { Line } from "../../bases/spline";
 import { OndeletteError } from "../../errors";
-import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import type { Model } from "../../model/model";
 import type { Outcome, Task } from "../outcome";
 import { adapt, resolve } from "./adapt";
+import { coefficientOf, localField, rewritten } from "./fields";
 import type { Gauge } from "./gauge";
 import { type Layout, layoutOf } from "./layout";
-import { localField, rewritten } from "./lower";
 import { sortedFaces } from "./orders";
 import { largest } from "./sampler";
 import { SteadyProblem, type SteadyTrial, Stuck } from "./steady";
@@ -78,10 +77,9 @@ async function byDiffusion(
 ): Promise<SteadyTrial | undefined> {
   const { model, sampler } = layout;
   const { graph } = model;
-  const atOne = rewriter(graph, (node) => (node.kind !== "call" && node.hasUnknown ? graph.one : undefined));
   const strengths = model.equations.map(({ residual }, e) => {
     const { sign, field } = plainTerms(layout, layout.blocks[e].unknown)[0];
-    const [slopes] = sampler.onGrid([atOne(partialIn(graph, field)(residual))], sampler.lattice(3));
+    const [slopes] = sampler.onGrid([coefficientOf(model, field, residual)], sampler.lattice(3));
     return sign * (Math.sign(slopes[0]) || 1) * (largest(slopes) || 1);
   });
   const attempt = (added: number, from: SteadyTrial | undefined): Promise<{ trial: SteadyTrial } | Stuck> => {

@@ -5,7 +5,7 @@ import { addRow, applyStrips, denseStrip, type LoadedStrip, product } from "../.
 import type { Integers, Vector } from "../../core/core";
 import { type AxisModes, axisModes, blends, symbolOf, type Weighted } from "./axis-modes";
 import type { Network } from "./network";
-import type { Slot } from "./orders";
+import type { Slot } from "./slots";
 import { meanOf, orderOf, type Preconditioner, type Term } from "./terms";
 
 export class Diagonal implements Preconditioner {

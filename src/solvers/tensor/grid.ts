@@ -7,8 +7,8 @@ import { type Expr, type Field, type Integral, nodesOf, type Operator } from "..
 import { productOf, productsOf } from "../../language/terms";
 import { sideAt } from "../../model/faces";
 import { finish } from "../krylov";
+import { unsupported } from "./fields";
 import type { Layout } from "./layout";
-import { unsupported } from "./lower";
 import type { Channel, Dimension, Factor, Linear } from "./nodes";
 import { atEnd, type Lattice, pointsOf } from "./sampler";
 import { cellwise, fractionalWeights, kernelWeights, within } from "./weights";

@@ -8,7 +8,7 @@ import { rewriter } from "../../language/rewrite";
 import type { Faces } from "../../model/faces";
 import type { Model } from "../../model/model";
 import { shown } from "../outcome";
-import { fromInitialData } from "./lower";
+import { fromInitialData } from "./fields";
 import { atEnd, largest, type Sampler } from "./sampler";
 
 /** (re + i im) s^rate k^wave */

@@ -8,9 +8,10 @@ import { plural } from "../../language/source";
 import { isLinear } from "../../language/terms";
 import { type Faces, fieldsOf, type Side } from "../../model/faces";
 import type { Model, Statement } from "../../model/model";
-import { axisOf } from "./lower";
-import { bestPairing, orderIn, ordersAlong, type Slot, slotsAlong, smoothnessRow } from "./orders";
+import { axisOf } from "./fields";
+import { bestPairing, orderIn, ordersAlong } from "./orders";
 import type { Sampler } from "./sampler";
+import { type Slot, slotsAlong, smoothnessRow } from "./slots";
 
 /** A product of rows: along each axis, either all nodes or one row at an end. */
 export interface Block {

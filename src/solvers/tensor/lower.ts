@@ -1,84 +1,26 @@
 // Rewrites a model into the few forms that a tensor grid computes: derivatives of unknowns, and integrals along one
 // axis, from which every factor that does not vary along it has been taken out.
 import { type Positions, plainPositions } from "../../bases/mesh";
-import { OndeletteError } from "../../errors";
 import { affineForm } from "../../language/affine";
-import { repeatedDerivative } from "../../language/calculus";
+import { isSmoothIn, partialIn, repeatedDerivative } from "../../language/calculus";
 import {
   dependsOn,
   type Expr,
   type Field,
   type Integral,
+  leavesOf,
   nodesOf,
   type Operator,
   type Variable,
 } from "../../language/expression";
 import type { Graph } from "../../language/graph";
-import { type Rewriter, rewriter, substitute, valueAt } from "../../language/rewrite";
+import { type Rewriter, rewriter, valueAt } from "../../language/rewrite";
 import { productOf, productsOf } from "../../language/terms";
-import { fieldsOf } from "../../model/faces";
+import { type Faces, fieldsOf } from "../../model/faces";
 import type { Axis, Model, Statement } from "../../model/model";
 import { operatorsAsIntegrals, startTerm } from "../../model/operators";
+import { axisOf, inPlaceOf, localField, rewritten, unsupported, valueFrom } from "./fields";
 import type { Sampler } from "./sampler";
-
-export function unsupported(what: string, cure: string): OndeletteError {
-  return new OndeletteError("unsupported", `In several variables, ${what} is not supported. ${cure}`);
-}
-
-export function localField({ graph, axes }: Model, unknown: number, axis = -1, order = 0): Field {
-  return graph.field(
-    unknown,
-    axes.map((_, a) => (a === axis ? order : 0)),
-    axes.map(({ variable }) => variable),
-  );
-}
-
-export function rewritten(model: Model, rewrite: Rewriter): Model {
-  const apply = <T extends Statement>(statement: T): T => ({ ...statement, residual: rewrite(statement.residual) });
-  return { ...model, equations: model.equations.map(apply), conditions: model.conditions.map(apply) };
-}
-
-/** The derivative of a formula that a field stands for, at the field's place. */
-export function inPlaceOf({ graph, axes }: Model, field: Field, formula: Expr): Expr {
-  const derived = axes.reduce(
-    (result, { variable }, a) => repeatedDerivative(graph, result, variable, field.orders[a]),
-    formula,
-  );
-  return substitute(graph, derived, new Map(axes.map(({ variable }, a) => [variable, field.at[a]])));
-}
-
-/** A field at the start of time, if the initial data give it: for each unknown, its value and derivatives in time. */
-export function fromInitialData(
-  model: Model,
-  time: number,
-  initial: readonly (readonly Expr[])[],
-  { unknown, orders, at }: Field,
-): Expr | undefined {
-  const formula = initial[unknown][orders[time]];
-  return (
-    formula &&
-    inPlaceOf(
-      model,
-      model.graph.field(
-        unknown,
-        orders.map((order, a) => (a === time ? 0 : order)),
-        at,
-      ),
-      formula,
-    )
-  );
-}
-
-/** The axis along which the variable of an integral runs. */
-export function axisOf({ body, variable }: Integral): number {
-  const parts = nodesOf([body]).filter((node) => node.hasUnknown && dependsOn(node, variable));
-  for (const node of parts) {
-    if (node.kind === "field") return node.at.findIndex((at) => dependsOn(at, variable));
-    if (node.kind === "operator") return node.axis.index;
-    if (node.kind === "integral") return axisOf(node);
-  }
-  throw unsupported("an integral that is not linear in an unknown constant", "Integrate that part by hand.");
-}
 
 /** A linear operation on each product in `body`, with the factors that do not depend on the variable left outside. */
 function separated(
@@ -258,6 +200,35 @@ export function lowered(model: Model, sampler: Sampler): Model {
   );
 }
 
+/**
+ * An unknown that no condition names and one equation defines, like a vorticity, is replaced in the other equations
+ * by its definition: on its own it would have values at the corners that nothing fixes.
+ */
+export function withDefinitionsUsed(model: Model, faces: Faces): Model {
+  const { graph, axes, conditions } = model;
+  if (axes.length - (faces.time === undefined ? 0 : 1) < 2 || faces.periodic.every((is, a) => is || a === faces.time))
+    return model;
+  let { equations } = model;
+  model.unknowns.forEach((_, u) => {
+    const field = localField(model, u);
+    const names = ({ residual }: Statement): Field[] => fieldsOf(residual).filter(({ unknown }) => unknown === u);
+    const defines = (equation: Statement): boolean =>
+      axes.every(({ variable }) => isSmoothIn(equation.residual, variable)) &&
+      names(equation).length === 1 &&
+      names(equation)[0] === field &&
+      partialIn(graph, field)(equation.residual).kind === "literal" &&
+      leavesOf([equation.residual]).every(({ kind }) => kind === "field" || kind === "variable");
+    const definition = equations.find(defines);
+    if (!definition || conditions.some((condition) => names(condition).length > 0)) return;
+    const value = valueFrom(model, field, definition.residual);
+    const replace = rewriter(graph, (node) =>
+      node.kind === "field" && node.unknown === u ? inPlaceOf(model, node, value) : undefined,
+    );
+    equations = equations.map((one) => (one === definition ? one : { ...one, residual: replace(one.residual) }));
+  });
+  return { ...model, equations };
+}
+
 /** Adds unknowns, each equal to an expression. */
 function withUnknowns(model: Model, added: readonly (readonly [name: string, value: Expr])[]): Model {
   const equations = added.map(([name, value], k) => ({
@@ -283,21 +254,4 @@ export function firstOrderIn(model: Model, time: number, unknowns: readonly numb
     rewritten(model, reduce),
     unknowns.map((u) => [`the rate of ${model.unknowns[u]}`, localField(model, u, time, 1)]),
   );
-}
-
-/** The same problem in minus one of its variables, which turns final values into initial ones. */
-export function mirrored(model: Model, axis: number): Model {
-  const { graph } = model;
-  const { variable, start, end } = model.axes[axis];
-  const flip = rewriter(graph, (node, rewrite) => {
-    if (node === variable) return graph.neg(node);
-    if (node.kind !== "field") return undefined;
-    const at = node.at.map((place, a) => (a === axis ? graph.neg(rewrite(place)) : rewrite(place)));
-    return graph.scale((-1) ** node.orders[axis], graph.field(node.unknown, node.orders, at));
-  });
-  return {
-    ...rewritten(model, flip),
-    axes: model.axes.map((old, a) => (a === axis ? { ...old, start: -end, end: -start } : old)),
-    guesses: model.guesses.map((guess) => guess && flip(guess)),
-  };
 }

@@ -1,25 +1,24 @@
 // Problems in several variables on a box: decides between a march, a solve of the whole box and an eigenproblem.
 import { readerOf } from "../../bases/expansion";
-import { product } from "../../bases/strip";
-import type { TensorBox, TensorExpansion } from "../../bases/tensor-expansion";
 import { OndeletteError } from "../../errors";
-import { nodesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { brief } from "../../language/source";
 import { termSizes } from "../../language/terms";
-import { type Faces, fieldsOf } from "../../model/faces";
-import type { Model, Statement } from "../../model/model";
+import { fieldsOf } from "../../model/faces";
+import type { Statement } from "../../model/model";
 import { initialData, marchable } from "../evolution/initial";
 import { march } from "../evolution/march";
-import { GaveUp, type Outcome, type Task } from "../outcome";
+import type { Outcome, Task } from "../outcome";
+import { finalAxis, solveBackward } from "./backward";
 import { solveSteady } from "./continuation";
 import { solveEigenproblem } from "./eigen";
+import { localField, unsupported } from "./fields";
 import { Gauge } from "./gauge";
 import { checkGrowth } from "./growth";
 import { layoutOf } from "./layout";
-import { firstOrderIn, localField, lowered, mirrored, unsupported, withFixedOrders } from "./lower";
+import { firstOrderIn, lowered, withDefinitionsUsed, withFixedOrders } from "./lower";
 import { startingLines } from "./meshes";
-import { isFullyGiven, ordersAlong, sortedFaces, withDefinitionsUsed } from "./orders";
+import { ordersAlong, sortedFaces } from "./orders";
 import { largest, Sampler } from "./sampler";
 import { survey } from "./survey";
 import { findZones } from "./zones";
@@ -101,40 +100,6 @@ async function solveForward(task: Task): Promise<Outcome> {
   return checkSpare(task, sampler, layout.spare, await solveSteady(task, layout, gauge, lines));
 }
 
-/** The axis whose conditions are all at its end, if the problem is to be marched backward along it. */
-function finalAxis(model: Model, faces: Faces): number {
-  const { axes, equations, conditions } = model;
-  const { across, time } = faces;
-  const bound = nodesOf([...equations, ...conditions].map(({ residual }) => residual)).flatMap((node) =>
-    node.kind === "operator" ? node.axis.index : [],
-  );
-  const isFinal = (a: number): boolean =>
-    across[a].length > 0 &&
-    across[a].every(({ side }) => side === 1) &&
-    !bound.includes(a) &&
-    isFullyGiven(model, faces, a);
-  const named = axes.findIndex(({ name }, a) => name === "t" && isFinal(a));
-  return named >= 0 || time !== undefined ? named : axes.findIndex((_, a) => isFinal(a));
-}
-
-function mirroredBox({ axes, coefficients }: TensorBox, variable: number): TensorBox {
-  const a = axes.findIndex((axis) => axis.variable === variable);
-  const { cells, terms } = axes[a];
-  const inner = product(axes.slice(a + 1).map((axis) => axis.cells.length * axis.terms));
-  const flipped = cells
-    .map(({ anchor, offset, width }) => ({ anchor: -anchor, offset: -offset - width, width }))
-    .reverse();
-  return {
-    axes: axes.map((axis, b) => (b === a ? { ...axis, cells: flipped } : axis)),
-    coefficients: coefficients.map((own) =>
-      own.map((_, i) => {
-        const along = Math.floor(i / inner) % (cells.length * terms);
-        return (-1) ** (along % terms) * own[i + (cells.length - 1 - 2 * Math.floor(along / terms)) * terms * inner];
-      }),
-    ),
-  };
-}
-
 export async function solveOnBox(task: Task): Promise<Outcome> {
   const { model, settings } = task;
   if (model.patches) throw unsupported("this problem on patches", "Pose it on one box.");
@@ -147,20 +112,5 @@ export async function solveOnBox(task: Task): Promise<Outcome> {
       "ill-posed",
       `The option times holds ${stray}, which is outside the interval of ${marched.name}.`,
     );
-  if (axis < 0) return solveForward(task);
-  const back = (outcome: Outcome): Outcome => {
-    const expansion = outcome.expansion as TensorExpansion;
-    return {
-      ...outcome,
-      expansion: { ...expansion, boxes: expansion.boxes.map((box) => mirroredBox(box, axis)).reverse() },
-    };
-  };
-  const times = settings.times?.map((time) => -time);
-  try {
-    return back(
-      await solveForward({ ...task, model: mirrored(model, axis), settings: { ...settings, times }, start: undefined }),
-    );
-  } catch (error) {
-    throw error instanceof GaveUp ? new GaveUp(error.message, error.attempt && back(error.attempt)) : error;
-  }
+  return axis < 0 ? solveForward(task) : solveBackward(task, axis, solveForward);
 }

@@ -11,8 +11,8 @@ import type { Expr, Integral } from "../../language/expression";
 import { Evaluator, NO_UNKNOWNS, PANEL_POINTS } from "../evaluation/evaluator";
 import { type Points, sliceOf } from "../evaluation/points";
 import type { Program, Sink } from "../evaluation/program";
+import { unsupported } from "./fields";
 import type { Layout } from "./layout";
-import { unsupported } from "./lower";
 
 /** Moves points into a periodic interval, and refuses those outside any other. */
 export function within({ model }: Layout, { axis, periodic }: Line, at: Positions): Positions {

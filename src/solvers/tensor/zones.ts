@@ -6,8 +6,7 @@ import { termSizes } from "../../language/terms";
 import { type FaceCondition, type Faces, fieldsOf } from "../../model/faces";
 import type { Axis, Model } from "../../model/model";
 import { shown } from "../outcome";
-import { inPlaceOf } from "./lower";
-import { solvedFor } from "./orders";
+import { inPlaceOf, solvedFor } from "./fields";
 import { atEnd, beside, largest, type Sampler } from "./sampler";
 
 export interface Zone {

@@ -67,6 +67,18 @@ test("Bratu's problem past its fold has no solution", async () => {
   });
 });
 
+test("a solution that blows up like a logarithm is reported as such, at its time", async () => {
+  await expect(solve(posed("xt", "u_t = u_xx + 2*exp(u)", ["u(x, 0) = 0", INSULATED]), { tol: 1e-6 })).rejects.toThrow(
+    "stopped at t = 0.5. The solution blows up",
+  );
+});
+
+test("a source on a strip far narrower than the scan is found", async () => {
+  const equation = "u_xx + u_yy = -if((x - 0.3)^2 < 1e-10, 5e4, 0)";
+  const solution = await solve(posed("xy", equation, ["u(0, y) = 0", "u(1, y) = 0"], { periodic: ["y"] }));
+  expect(solution.evaluate("u(0.5, 0.5)")).toBeCloseTo(0.15, 8);
+});
+
 test("an argument that mixes variables is unsupported", async () => {
   await expect(solve(posed("xy", "u_xx + u_yy = u(x*y, y) + 1", [WALLS]))).rejects.toMatchObject({
     code: "unsupported",

@@ -1,0 +1,83 @@
+// Final values in place of initial ones: the problem is solved in minus that variable, and its solution turned back.
+import { product } from "../../bases/strip";
+import type { TensorBox, TensorExpansion } from "../../bases/tensor-expansion";
+import { nodesOf } from "../../language/expression";
+import { rewriter } from "../../language/rewrite";
+import type { Faces } from "../../model/faces";
+import type { Model } from "../../model/model";
+import { GaveUp, type Outcome, type Task } from "../outcome";
+import { rewritten } from "./fields";
+import { isFullyGiven } from "./orders";
+
+/** The axis whose conditions are all at its end, if the problem is to be marched backward along it. */
+export function finalAxis(model: Model, faces: Faces): number {
+  const { axes, equations, conditions } = model;
+  const { across, time } = faces;
+  const bound = nodesOf([...equations, ...conditions].map(({ residual }) => residual)).flatMap((node) =>
+    node.kind === "operator" ? node.axis.index : [],
+  );
+  const isFinal = (a: number): boolean =>
+    across[a].length > 0 &&
+    across[a].every(({ side }) => side === 1) &&
+    !bound.includes(a) &&
+    isFullyGiven(model, faces, a);
+  const named = axes.findIndex(({ name }, a) => name === "t" && isFinal(a));
+  return named >= 0 || time !== undefined ? named : axes.findIndex((_, a) => isFinal(a));
+}
+
+function mirrored(model: Model, axis: number): Model {
+  const { graph } = model;
+  const { variable, start, end } = model.axes[axis];
+  const flip = rewriter(graph, (node, rewrite) => {
+    if (node === variable) return graph.neg(node);
+    if (node.kind !== "field") return undefined;
+    const at = node.at.map((place, a) => (a === axis ? graph.neg(rewrite(place)) : rewrite(place)));
+    return graph.scale((-1) ** node.orders[axis], graph.field(node.unknown, node.orders, at));
+  });
+  return {
+    ...rewritten(model, flip),
+    axes: model.axes.map((old, a) => (a === axis ? { ...old, start: -end, end: -start } : old)),
+    guesses: model.guesses.map((guess) => guess && flip(guess)),
+  };
+}
+
+function mirroredBox({ axes, coefficients }: TensorBox, variable: number): TensorBox {
+  const a = axes.findIndex((axis) => axis.variable === variable);
+  const { cells, terms } = axes[a];
+  const inner = product(axes.slice(a + 1).map((axis) => axis.cells.length * axis.terms));
+  const flipped = cells
+    .map(({ anchor, offset, width }) => ({ anchor: -anchor, offset: -offset - width, width }))
+    .reverse();
+  return {
+    axes: axes.map((axis, b) => (b === a ? { ...axis, cells: flipped } : axis)),
+    coefficients: coefficients.map((own) =>
+      own.map((_, i) => {
+        const along = Math.floor(i / inner) % (cells.length * terms);
+        return (-1) ** (along % terms) * own[i + (cells.length - 1 - 2 * Math.floor(along / terms)) * terms * inner];
+      }),
+    ),
+  };
+}
+
+export async function solveBackward(
+  task: Task,
+  axis: number,
+  solveForward: (task: Task) => Promise<Outcome>,
+): Promise<Outcome> {
+  const { model, settings } = task;
+  const back = (outcome: Outcome): Outcome => {
+    const expansion = outcome.expansion as TensorExpansion;
+    return {
+      ...outcome,
+      expansion: { ...expansion, boxes: expansion.boxes.map((box) => mirroredBox(box, axis)).reverse() },
+    };
+  };
+  const times = settings.times?.map((time) => -time);
+  try {
+    return back(
+      await solveForward({ ...task, model: mirrored(model, axis), settings: { ...settings, times }, start: undefined }),
+    );
+  } catch (error) {
+    throw error instanceof GaveUp ? new GaveUp(error.message, error.attempt && back(error.attempt)) : error;
+  }
+}
