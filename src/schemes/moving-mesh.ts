@@ -2,6 +2,7 @@
 // of the solution. The nodes are unknowns beside the values, so a step is one banded system.
 import { intervalOf, slidingAxis } from "../bases/nodal";
 import { Tape } from "../core/tape";
+import { OndeletteError } from "../errors";
 import { compileTape } from "../language/compile";
 import { type Expr, leavesOf } from "../language/expression";
 import { operatorsAsIntegrals } from "../model/operators";
@@ -15,6 +16,8 @@ import { type Result, settle, valuesOnGrid } from "./parts/run";
 
 /** Nodes on each side that an equation reads: the monitor is smoothed twice. */
 const REACH = 3;
+/** A step cannot be interrupted, and takes about a second at this size. */
+const MOST_CELLS = 2 ** 16;
 
 export function differenceMisfit({ model, equations, orders, ends, time = 0 }: Box): string | undefined {
   if (model.axes.length !== 2) return "it does not have one variable of space and one of time";
@@ -69,6 +72,8 @@ export async function solveByDifferences(
   const { core, model, monitor, settings } = task;
   const [{ graph, axes, unknowns }, { time = 1 }] = [model, box];
   if (cells < 4) throw badOption("Differences need at least 4 cells.");
+  if (cells > MOST_CELLS)
+    throw new OndeletteError("limit", `Differences take at most ${MOST_CELLS} cells. Lower the resolution.`);
   const [space, clock, count, width] = [axes[1 - time], axes[time], cells + 1, unknowns.length + 1];
   const [size, times, step, written] = [
     count * width,

@@ -17,6 +17,11 @@ const DEFECTIVE = 1e-6;
 const LARGEST_BLOCK = 24;
 /** Steps that bring out an eigenvalue anywhere in a band from the rest of the spectrum. */
 const GLANCE = 12;
+/**
+ * Further steps for each vector of the block. Few where the shift can move to where convergence is quick, and many where
+ * it cannot: at `near`, or under a cluster far from the real axis.
+ */
+const [SHORT, LONG] = [45, 200];
 /** The numbers that a Krylov basis may take up: 800 MB. */
 const ROOM = 1e8;
 
@@ -111,6 +116,7 @@ function candidatesOf<Shape>(
 export class Windows<Shape> {
   /** The steps that the last search around a shift took, for each eigenvalue. */
   private pace = 0;
+  private patience: number;
 
   constructor(
     private readonly task: Task,
@@ -119,7 +125,9 @@ export class Windows<Shape> {
     readonly tolerance: number,
     /** The vectors in a block, which grows until it exceeds every multiplicity. */
     private block: number,
-  ) {}
+  ) {
+    this.patience = task.settings.near === undefined ? SHORT : LONG;
+  }
 
   /**
    * The `count` nearest to a shift, or one more to keep a pair whole; fewer only if there are no more. `lowest` is the
@@ -157,17 +165,21 @@ export class Windows<Shape> {
   ): Promise<{ chosen: Candidate<Shape>[]; all: Candidate<Shape>[] }> {
     const shift = (await operator.factor(wanted)) ? wanted : wanted * (1 + 1e-6);
     if (shift !== wanted && !(await operator.factor(shift))) throw new Singular(this.name);
-    // A shift that the user chose cannot be moved to where convergence is quick.
-    const patience = this.task.settings.near === undefined ? 45 : 200;
     for (;;) {
       const { block } = this;
       const settled = (pairs: readonly RitzPair[]): boolean =>
         choose(candidatesOf(operator, shift, pairs)).every(({ residual }) => residual <= tolerance);
-      const most = Math.max(least, Math.min(3 * count + patience * block, Math.floor(ROOM / operator.size)));
+      const most = Math.max(least, Math.min(3 * count + this.patience * block, Math.floor(ROOM / operator.size)));
       const all = candidatesOf(operator, shift, await this.run(operator, block, least, most, settled));
       const chosen = choose(all);
       const copies = (one: Candidate<Shape>): number =>
         chosen.filter((other) => gapBetween(one, other) <= COPIES * one.distance).length;
+      const isAside = ({ imag, distance, residual }: Candidate<Shape>): boolean =>
+        residual > tolerance && Math.abs(imag) > 0.9 * distance;
+      if (this.patience < LONG && chosen.length > 0 && isAside(chosen[0])) {
+        this.patience = LONG;
+        continue;
+      }
       const saturated = chosen.some((one) => one.residual <= tolerance && copies(one) >= block);
       if (!saturated || block >= Math.min(LARGEST_BLOCK, count)) return { chosen, all };
       this.block += Math.max(1, block >> 1);
