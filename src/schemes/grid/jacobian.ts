@@ -3,7 +3,7 @@
 import type { Vector } from "../../core/core";
 import { type SchurForm, schurForm, solveKroneckerSum } from "../../core/eigen";
 import { scatteredVector } from "../../solvers/arnoldi";
-import { finish, gmres } from "../../solvers/krylov";
+import { gmres } from "../../solvers/krylov";
 import { entryOf, Factors, largest, MOST_DENSE, zeros } from "../parts/matrix";
 import type { Lattice } from "./lattice";
 
@@ -46,7 +46,7 @@ export class Jacobian {
     });
   }
 
-  private factorDensely(factors: Factors): boolean {
+  private factorDensely(factors: Factors): Generator<void, boolean> {
     const { lattice } = this;
     const { core, count, size, shape, terms, lines } = lattice;
     factors.entries.data.fill(0);
@@ -103,10 +103,10 @@ export class Jacobian {
   }
 
   /** Term k changes by `gains[k]` for each unit of the unknown. False if the Jacobian is singular or not finite. */
-  factor(gains: readonly number[]): boolean {
+  *factor(gains: readonly number[]): Generator<void, boolean> {
     const { core, lines, size, count, partials } = this.lattice;
     this.gains = gains;
-    if (this.factors) return this.factorDensely(this.factors);
+    if (this.factors) return yield* this.factorDensely(this.factors);
     if (!Number.isFinite(largest(partials.data))) return false;
     this.floor ??= core.mark();
     core.release(this.floor);
@@ -118,12 +118,12 @@ export class Jacobian {
     if (doubtful.length === 0) return true;
     for (const sum of doubtful) sum.shift += 1e-6 * Math.max(largest(sum.a.real.data), largest(sum.b.real.data)) || 1;
     probe.data.set(scatteredVector(size, 0));
-    this.solve(probe);
+    yield* this.solve(probe);
     return Number.isFinite(largest(probe.data));
   }
 
   /** Overwrites the right-hand side, with NaN if no solution is found. */
-  solve(rhs: Vector): void {
+  *solve(rhs: Vector): Generator<void, void> {
     const { core, count, size } = this.lattice;
     if (!this.factors) {
       this.guess.data.fill(0);
@@ -134,12 +134,12 @@ export class Jacobian {
         });
       };
       const settings = { apply: this.apply.bind(this), precondition, tolerance: 1e-9, iterations: 400, restart: 80 };
-      if (finish(gmres(core, rhs, this.guess, settings)).residual < 1e-5) {
+      if ((yield* gmres(core, rhs, this.guess, settings)).residual < 1e-5) {
         rhs.data.set(this.guess.data);
         return;
       }
       this.factors = size <= MOST_DENSE ? new Factors(core, size) : undefined;
-      if (!this.factors || !this.factorDensely(this.factors)) {
+      if (!this.factors || !(yield* this.factorDensely(this.factors))) {
         rhs.data.fill(Number.NaN);
         return;
       }

@@ -2,6 +2,7 @@
 import type { Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { scatteredVector } from "../../solvers/arnoldi";
+import { finish, watch } from "../../solvers/krylov";
 import type { Task } from "../../solvers/outcome";
 import { GridSearch } from "../../solvers/spectrum/grids";
 import { balanced } from "../../solvers/spectrum/inverse";
@@ -61,12 +62,12 @@ export async function solveModes(task: Task, box: Box, layout: Layout): Promise<
       shifted = blend(1, stiffness, -shift, mass);
       partials.data.set(shifted);
       jacobian = new Jacobian(lattice);
-      return jacobian.factor(gains);
+      return watch(jacobian.factor(gains), task.monitor, "finding modes");
     },
     apply(x, image) {
       applyWith(jacobian, mass, x, image);
       partials.data.set(shifted);
-      jacobian.solve(image);
+      finish(jacobian.solve(image));
     },
     shapeOf: (vector) => vector,
   });

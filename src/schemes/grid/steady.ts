@@ -6,6 +6,7 @@ import { OndeletteError } from "../../errors";
 import { operatorsAsIntegrals } from "../../model/operators";
 import { plainPoints } from "../../solvers/evaluation/points";
 import type { Context, Sink } from "../../solvers/evaluation/program";
+import { finish } from "../../solvers/krylov";
 import type { NonlinearSystem } from "../../solvers/newton";
 import type { Task } from "../../solvers/outcome";
 import { largest } from "../parts/matrix";
@@ -99,6 +100,10 @@ export async function solveSteady(task: Task, box: Box, layout: Layout): Promise
   let [current, scales]: [Float64Array[], number[]] = [[], []];
   // Coefficients are those of a high derivative, and integration smooths most of their rounding away.
   const damping = lines[0][0].inCoefficients ? 1e3 : 1;
+  const factorInSteps = (): Generator<void, boolean> => {
+    lattice.differentiate();
+    return jacobian.factor(terms.map(() => 1));
+  };
   const system: NonlinearSystem = {
     size,
     linear: lattice.linear,
@@ -110,11 +115,10 @@ export async function solveSteady(task: Task, box: Box, layout: Layout): Promise
         nonlocal.values(current),
       );
     },
-    factor() {
-      lattice.differentiate();
-      return jacobian.factor(terms.map(() => 1));
-    },
-    solve: (rhs) => jacobian.solve(rhs),
+    factor: () => finish(factorInSteps()),
+    factorInSteps,
+    solve: (rhs) => finish(jacobian.solve(rhs)),
+    solveInSteps: (rhs) => jacobian.solve(rhs),
     weigh(correction) {
       const sizes = each(correction).map((values, unknown) => Math.max(largest(values), largest(current[unknown])));
       scales = sizes.map((value) => damping * Math.max(value, 1e-6 * largest(sizes)) || 1);

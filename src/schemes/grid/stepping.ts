@@ -6,6 +6,7 @@ import { applyOperator, partialIn } from "../../language/calculus";
 import type { Expr, Field } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { operatorsAsIntegrals } from "../../model/operators";
+import { finish } from "../../solvers/krylov";
 import { GaveUp, shown, type Task } from "../../solvers/outcome";
 import { checkPoints, largest } from "../parts/matrix";
 import { type Result, settle } from "../parts/run";
@@ -173,10 +174,10 @@ export async function solveByStepping(task: Task, box: Box, plan: Stepping): Pro
     factor(): boolean {
       newtonSteps++;
       lattice.differentiate();
-      return jacobian.factor(gains);
+      return finish(jacobian.factor(gains));
     },
     correct(): number {
-      jacobian.solve(correction);
+      finish(jacobian.solve(correction));
       core.kernels.addScaled(size, -1, correction.address, s.address);
       const scales = unknowns.map(({ scale }, u) => Math.max(scale, largest(part(s, u))));
       return largest(

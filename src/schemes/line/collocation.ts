@@ -8,6 +8,7 @@ import { isLinear } from "../../language/terms";
 import { Evaluator, PANEL_POINTS } from "../../solvers/evaluation/evaluator";
 import { nowhere, type Points, pointsAlong } from "../../solvers/evaluation/points";
 import type { Context, Program, Sink } from "../../solvers/evaluation/program";
+import { finish } from "../../solvers/krylov";
 import type { NonlinearSystem } from "../../solvers/newton";
 import { applied, checkDense, entryOf, Factors, largest, type Matrix, product, zeros } from "../parts/matrix";
 import { linearPart } from "../parts/run";
@@ -202,6 +203,10 @@ export class Collocation implements NonlinearSystem {
   }
 
   factor(): boolean {
+    return finish(this.factorInSteps());
+  }
+
+  factorInSteps(): Generator<void, boolean> {
     this.jacobian();
     return this.factors.factor();
   }

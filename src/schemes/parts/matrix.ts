@@ -3,6 +3,7 @@ import type { Core, Vector } from "../../core/core";
 import type { CoreMatrix } from "../../core/kronecker";
 import { OndeletteError } from "../../errors";
 import { scatteredVector } from "../../solvers/arnoldi";
+import { finish } from "../../solvers/krylov";
 
 export type Matrix = CoreMatrix;
 
@@ -103,7 +104,7 @@ export class Factors {
   }
 
   /** Factors `entries` in place; false if they are singular to working precision, or not finite. */
-  factor(): boolean {
+  *factor(): Generator<void, boolean> {
     const { core, size, entries, pivots, rowScales, columnScales, units } = this;
     const { data } = entries;
     columnScales.fill(0);
@@ -119,11 +120,15 @@ export class Factors {
     for (let i = 0; i < size; i++) for (let j = 0; j < size; j++) data[i * size + j] *= rowScales[i] * columnScales[j];
     for (let j = 0; units && j < size; j++) columnScales[j] *= units[j];
     const copy = data.slice();
-    const failed = core.kernels.luFactor(size, entries.address, size, pivots.address) !== 0;
+    let done = 0;
+    while (done >= 0 && done < size) {
+      yield;
+      done = core.kernels.luFactorStep(size, done, entries.address, size, pivots.address);
+    }
     // Row pivoting eliminates the triangle of an integral operator first. That is shooting, and across a layer its
     // entries grow without bound (Foster 1994).
     this.reflected = !(core.kernels.maxAbs(size * size, entries.address) < MOST_GROWTH);
-    if (failed && !this.reflected) return false;
+    if (done < 0 && !this.reflected) return false;
     return core.scoped(() => {
       if (this.reflected) {
         entries.data.set(copy);
@@ -174,7 +179,7 @@ export function dividedOrNot(core: Core, a: Matrix, b: Matrix): Matrix | undefin
   return core.scoped(() => {
     const factors = new Factors(core, a.rows);
     factors.entries.data.set(a.entries.data);
-    if (!factors.factor()) return undefined;
+    if (!finish(factors.factor())) return undefined;
     factors.solve(result.entries);
     return result;
   });
