@@ -15,6 +15,7 @@ import { solveEigenproblem } from "./eigen";
 import { localField, unsupported } from "./fields";
 import { Gauge } from "./gauge";
 import { checkGrowth } from "./growth";
+import { withLayers } from "./layers";
 import { layoutOf } from "./layout";
 import { firstOrderIn, lowered, withDefinitionsUsed, withFixedOrders } from "./lower";
 import { startingLines } from "./meshes";
@@ -95,7 +96,7 @@ async function solveForward(task: Task): Promise<Outcome> {
   const layout = layoutOf(sampler, model, faces);
   if (settings.times) throw unsupported("the option times for a problem that is not marched in time", "Leave it out.");
   const { found, gauge } = prepare();
-  const lines = startingLines(layout, found.cells, settings.tol);
+  const lines = startingLines(layout, withLayers(layout, found.cells), settings.tol);
   if (model.eigenvalue !== undefined) return solveEigenproblem(task, layout, gauge, lines);
   return checkSpare(task, sampler, layout.spare, await solveSteady(task, layout, gauge, lines));
 }
