@@ -22,7 +22,9 @@ export interface Attempt {
 
 /** Everything that the library throws. The message names the cause and the cure. */
 export class OndeletteError extends Error {
+  /** The same in every copy of the class. */
   override readonly name = "OndeletteError";
+  /** Which kind of failure it is. */
   readonly code: ErrorCode;
   /** For an error in text, where it is. */
   readonly spot?: Spot;

@@ -40,11 +40,7 @@ describe.each(Object.keys(ENTRIES))("%s", (entry) => {
       const type = checker.getDeclaredTypeOfSymbol(symbol);
       const members = (type.isUnion() ? type.types : [type])
         .flatMap((one) => one.getProperties())
-        .filter(({ declarations }) =>
-          declarations?.some(
-            (node) => !/(\.d|errors|problem|options|solution)\.ts$/.test(node.getSourceFile().fileName),
-          ),
-        );
+        .filter(({ declarations }) => declarations?.some((node) => !node.getSourceFile().isDeclarationFile));
       return [symbol, ...members]
         .filter((one) => one.getDocumentationComment(checker).length === 0)
         .map(({ name }) => `${alias.name}: ${name}`);

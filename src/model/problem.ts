@@ -9,6 +9,7 @@ type Texts = string | readonly string[];
 
 /** A problem, with the same keys as a problem file. docs/language.md describes them, and the expressions. */
 export interface Problem {
+  /** Heads summaries, tables and pictures. */
   title?: string;
   /** Names of the unknown functions; inferred where that is unambiguous. */
   unknowns?: Texts;
@@ -18,7 +19,9 @@ export interface Problem {
   conditions?: Texts;
   /** An interval for each variable. The order of the keys is the order of arguments, unless `variables` states it. */
   domain: Readonly<Record<string, Interval>>;
+  /** The order of arguments, for producers whose tables are unordered. */
   variables?: Texts;
+  /** Named numbers, which may use each other. */
   parameters?: Readonly<Record<string, Constant>>;
   /** Named expressions, which may use variables, unknowns and each other. */
   define?: Readonly<Record<string, number | string>>;
@@ -42,7 +45,10 @@ export interface Problem {
   exact?: Readonly<Record<string, number | string>>;
   /** Records of where a problem comes from. The solver never reads them. */
   source?: string;
+  /** Remarks for people. The solver never reads them. */
   notes?: string;
+  /** Known values of the solution. The solver never reads them. */
   reference?: readonly Readonly<Record<string, unknown>>[];
+  /** Figures from papers, for `ondelette reproduce`. The solver never reads them. */
   published?: readonly Readonly<Record<string, unknown>>[];
 }

@@ -8,7 +8,7 @@ import { contentsOf } from "../solution/contents";
 import type { Solution } from "../solution/solution";
 import type { Branch } from "../studies/continuation";
 import type { Convergence } from "../studies/converge";
-import { TEXTS } from "../studies/outputs";
+import { oneOf, TEXT, TEXTS } from "../studies/outputs";
 import type { Sweep } from "../studies/sweep";
 import { coefficientCharts, errorCharts, meshCharts } from "./diagnostics";
 import type { Chart } from "./figure";
@@ -38,11 +38,6 @@ const VIEWS: Readonly<Record<string, (solution: Solution, view: ViewOptions, ref
   coefficients: coefficientCharts,
 };
 
-function oneOf(words: readonly unknown[]): Check {
-  return [`one of ${words.join(", ")}`, (value) => words.includes(value)];
-}
-
-const TEXT: Check = ["a text", (value) => typeof value === "string"];
 const PICTURE_CHECKS = { width: wholeNumber(200, 8000), height: wholeNumber(150, 8000), title: TEXT };
 const REPORT_CHECKS: Record<keyof ReportOptions, Check> = {
   title: TEXT,

@@ -26,6 +26,8 @@ export interface ViewOptions {
 }
 
 const MOST_CHARTS = 12;
+/** In all the maps of a picture: 128 MB of values. */
+const MOST_SAMPLES = 16_000_000;
 const SNAPSHOTS = 6;
 /** Curves share a chart unless one would be this many times flatter than the chart's range. */
 const DWARFED = 20;
@@ -130,12 +132,18 @@ function mapCharts(solution: Solution, expression: string, view: ViewOptions, al
   return plane.some(isTime) ? [...charts, snapshotChart(solution, plane, expression, base)] : charts;
 }
 
-function chartsOf(solution: Solution, view: ViewOptions, alone: boolean): Chart[] {
+/** `copies` is how many such sets of charts the picture has. */
+function chartsOf(solution: Solution, view: ViewOptions, alone: boolean, copies = 1): Chart[] {
   const expressions = [view.expressions ?? contentsOf(solution).model.unknowns].flat();
   const free = freeAxes(solution, view.at);
   if (free.length === 1) return curveCharts(solution, free[0], expressions, view);
   if (view.against !== undefined)
     throw new OndeletteError("unsupported", "A phase plane runs along one variable. Hold the others with at.");
+  const maps = copies * Math.min(expressions.length, MOST_CHARTS);
+  if (maps * (view.samples ?? 0) ** 2 > MOST_SAMPLES) {
+    const most = Math.floor(Math.sqrt(MOST_SAMPLES / maps));
+    throw new OndeletteError("limit", `For ${maps} maps, the limit of the option samples is ${most}. Ask for fewer.`);
+  }
   return expressions
     .slice(0, MOST_CHARTS)
     .flatMap((expression) => mapCharts(solution, expression, view, alone && expressions.length === 1));
@@ -163,7 +171,7 @@ export function solutionCharts(solution: Solution, view: ViewOptions = {}): Char
   // Such modes all reach 1, so one colour scale serves them.
   const scaled = view.expressions === undefined && view.log === undefined && model.unknowns.length === 1;
   return indices.flatMap((i): Chart[] =>
-    chartsOf(solution.mode(i), view, chosen !== undefined).map((chart) => ({
+    chartsOf(solution.mode(i), view, chosen !== undefined, indices.length).map((chart) => ({
       ...chart,
       map: chart.map && scaled ? { ...chart.map, scale: { ...chart.map.scale, range: [-1, 1] } } : chart.map,
       title: `Mode ${i}: ${name} = ${eigenvalueText(solution, i, 8)}${chart.title ? `, ${chart.title}` : ""}`,

@@ -4,7 +4,7 @@ import { plainPositions, valuesOf } from "../bases/mesh";
 import type { Reader } from "../bases/reader";
 import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
-import { GaveUp, type Outcome, shown, type Task } from "../solvers/outcome";
+import { GaveUp, type Outcome, shown, type Task, ZONE_MARGIN } from "../solvers/outcome";
 import { eigenvalueGap, type Values } from "../solvers/spectrum/values";
 import { boxOf } from "./grid/box";
 import { type Corner, jumpsOf } from "./grid/corners";
@@ -15,8 +15,6 @@ import { columnsOf, type Engine, type Refinement, type Result, solveByAuto } fro
 /** Not powers of two: nested grids can move a jump in the data to the same wrong place, and agree. */
 const [FINER, COARSER] = [2.2, 0.45];
 const REFERENCE_TOL = 1e-7;
-/** The share of each side that is left out around a jump in the conditions. */
-const MARGIN = 0.05;
 /** Up to this many unknowns a finer solve is cheap. */
 const SMALL = 1100;
 /** For each number of variables: points spread along an axis, and points that crowd towards each of its ends. */
@@ -139,7 +137,7 @@ async function byRefinement(
 ): Promise<number> {
   const all = probesOf(task.model);
   const isNear = (i: number, { axis, at }: Corner[number]): boolean =>
-    Math.abs(all[axis][i] - at) < MARGIN * (task.model.axes[axis].end - task.model.axes[axis].start);
+    Math.abs(all[axis][i] - at) < ZONE_MARGIN * (task.model.axes[axis].end - task.model.axes[axis].start);
   const probes = all.map((column) =>
     column.filter((_, i) => !jumps.some((corner) => corner.every((face) => isNear(i, face)))),
   );

@@ -24,11 +24,13 @@ export interface Stats {
 export interface Solution {
   /** An estimate of the error, in the measure of `tol`. */
   readonly errorEstimate: number;
+  /** What the solve took. */
   readonly stats: Stats;
   /** What should be known of this result, such as a discontinuity at a corner. */
   readonly notes: readonly string[];
   /** Real parts of the eigenvalues; empty unless this is an eigenproblem. */
   readonly eigenvalues: Float64Array;
+  /** Their imaginary parts. */
   readonly eigenvaluesImag: Float64Array;
   /** Any expression of the language, at a point or, with arrays, point by point. */
   evaluate(expression: string, at?: Readonly<Record<string, number>>): number;

@@ -25,6 +25,9 @@ export interface Start {
   readonly reader: Reader;
 }
 
+/** The share of each side's length, on either side of a discontinuity, that `tol` does not measure. */
+export const ZONE_MARGIN = 0.05;
+
 export interface Outcome {
   /** For an eigenproblem, its first mode. */
   readonly expansion: Expansion;

@@ -11,7 +11,7 @@ import { Monitor } from "../solvers/monitor";
 import { shown } from "../solvers/outcome";
 import { magnitudeOf, type State } from "./continuation-step";
 import { lengthOf, Tracer } from "./continuation-tracer";
-import { checkIsNumber, failureOf, TEXTS } from "./outputs";
+import { checkIsNumber, failureOf, TEXT, TEXTS } from "./outputs";
 
 /** Which branch to follow and how far, beside the options of `solve`. */
 export interface ContinuationOptions extends SolveOptions {
@@ -177,7 +177,7 @@ export async function continuation(problem: Problem, options: ContinuationOption
   const number = numberWhere("a number", () => true);
   const checks = {
     ...CHECKS,
-    parameter: ["the name of a parameter", (value: unknown) => typeof value === "string"] as const,
+    parameter: TEXT,
     from: number,
     to: number,
     outputs: TEXTS,

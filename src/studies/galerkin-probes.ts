@@ -1,6 +1,6 @@
 // The published figures of the adaptive Galerkin schemes, each of which compares two solves.
 import { gaussRule } from "../bases/legendre";
-import type { TensorExpansion } from "../bases/tensor-expansion";
+import { OndeletteError } from "../errors";
 import type { Problem } from "../model/problem";
 import type { SolveOptions } from "../options";
 import { contentsOf } from "../solution/contents";
@@ -12,8 +12,10 @@ type Run = { readonly options?: SolveOptions };
 async function energyError(problem: Problem, options: SolveOptions): Promise<{ error: number; count: number }> {
   const solution = await solve(problem, { ...options, estimate: false });
   const { model, outcome } = contentsOf(solution);
+  if (outcome.expansion.kind !== "tensor" || model.axes.length !== 2)
+    throw new OndeletteError("syntax", "This probe needs a Galerkin scheme in two variables. Name one in options.");
   const { nodes, weights } = gaussRule(5);
-  const points = (outcome.expansion as TensorExpansion).boxes.flatMap(({ axes }) => {
+  const points = outcome.expansion.boxes.flatMap(({ axes }) => {
     const [a, b] = axes.map(({ cells }) => cells[0]);
     return Array.from({ length: 25 }, (_, k) => ({
       at: [a.anchor + a.offset + a.width * nodes[k % 5], b.anchor + b.offset + b.width * nodes[Math.floor(k / 5)]],

@@ -7,6 +7,12 @@ import type { Check } from "../options";
 
 export const MOST_VALUES = 1_000_000;
 
+export function oneOf(words: readonly unknown[]): Check {
+  return [`one of ${words.join(", ")}`, (value) => words.includes(value)];
+}
+
+export const TEXT: Check = ["a text", (value) => typeof value === "string"];
+
 export const TEXTS: Check = [
   "a text, or a list of texts",
   (value) => [value].flat().length > 0 && [value].flat().every((text) => typeof text === "string"),

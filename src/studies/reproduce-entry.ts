@@ -1,6 +1,10 @@
 // The machine-readable part of a [[published]] entry; docs/reproduce.md describes it.
+
+import { OndeletteError } from "../errors";
 import type { Problem } from "../model/problem";
-import type { SolveOptions } from "../options";
+import { isTable } from "../model/shape";
+import { CHECKS, type Check, checkedOptions, numberWhere, type SolveOptions } from "../options";
+import { oneOf, TEXT } from "./outputs";
 
 /** Along one variable: a value, a list of values, or the scheme's own points, which is the default. */
 export type Sampling = number | readonly number[] | "points";
@@ -50,4 +54,53 @@ export interface Entry {
   readonly reportOnly?: string;
   /** Printed beside the verdict. */
   readonly remark?: string;
+}
+
+const TABLE: Check = ["a table", isTable];
+const NUMBER = numberWhere("a number", () => true);
+
+const ENTRY_CHECKS: Record<keyof Entry, Check> = {
+  table: TEXT,
+  method: TEXT,
+  settings: TABLE,
+  measure: TEXT,
+  value: NUMBER,
+  status: oneOf(["reproduced", "disputed", "untried"]),
+  observed: NUMBER,
+  options: TABLE,
+  quantity: TABLE,
+  parameters: TABLE,
+  domain: TABLE,
+  skip: TEXT,
+  reportOnly: TEXT,
+  remark: TEXT,
+};
+
+const isSampling = (given: unknown): boolean => given === "points" || [given].flat().every(Number.isFinite);
+
+const QUANTITY_CHECKS: Record<keyof Quantity, Check> = {
+  kind: oneOf(["error", "value"]),
+  of: TEXT,
+  at: ['a table of numbers, lists or "points"', (at) => isTable(at) && Object.values(at).every(isSampling)],
+  norm: oneOf(["max", "rms", "root-sum", "relative-max", "relative-l2"]),
+  against: TEXT,
+  referenceTol: CHECKS.tol,
+  interpolated: CHECKS.estimate,
+  mode: CHECKS.modes,
+  probe: TEXT,
+};
+
+/** A problem's [[published]] entries, checked: a misspelt norm or status would change a verdict. */
+export function entriesOf({ published = [] }: Problem): Entry[] {
+  return [published].flat().map((given, i) => {
+    try {
+      const entry = checkedOptions<Entry>(ENTRY_CHECKS, given);
+      checkedOptions<Quantity>(QUANTITY_CHECKS, entry.quantity);
+      const missing = (["method", "measure", "value", "status"] as const).find((key) => entry[key] === undefined);
+      if (missing === undefined) return entry;
+      throw new Error(`It has no ${missing}. Add one.`);
+    } catch (cause) {
+      throw new OndeletteError("syntax", `published[${i}]: ${(cause as Error).message}`, { cause });
+    }
+  });
 }

@@ -4,7 +4,7 @@ import type { Problem } from "../model/problem";
 import type { SolveOptions } from "../options";
 import type { Solution } from "../solution/solution";
 import { solve } from "../solve";
-import type { Entry, Quantity } from "./reproduce-entry";
+import { type Entry, entriesOf, type Quantity } from "./reproduce-entry";
 import { type Measurement, measure } from "./reproduce-measure";
 import { PROBES } from "./reproduce-probes";
 
@@ -53,7 +53,7 @@ function rememberedSolver(watch: SolveOptions): (problem: Problem, options: Solv
 /** `watch` may hold a signal and a progress callback. An entry whose solve throws has failed. */
 export async function* reproduce(original: Problem, watch: SolveOptions = {}): AsyncGenerator<Reproduction> {
   const solved = rememberedSolver(watch);
-  for (const entry of (original.published ?? []) as unknown as readonly Entry[]) {
+  for (const entry of entriesOf(original)) {
     const { table, method, settings, status, observed, options, quantity, skip, reportOnly, remark } = entry;
     const row = { table, method, settings, measure: entry.measure, status, published: entry.value, observed };
     if (skip !== undefined || quantity === undefined) {

@@ -5,6 +5,7 @@ import type { Problem } from "../model/problem";
 import { indexIn } from "../model/region";
 import { isTable } from "../model/shape";
 import { contentsOf } from "../solution/contents";
+import { ZONE_MARGIN } from "../solvers/outcome";
 import { evenlySpaced, gridPoints, type Points, pointAlong } from "./grid";
 
 export interface UnknownError {
@@ -29,8 +30,6 @@ const SAMPLES = [
   [61, 8],
   [17, 3],
 ];
-/** The share of each side's length, on either side of a discontinuity, that `tol` does not measure. */
-const MARGIN = 0.05;
 const GOLDEN_SECTION = 0.381966011250105;
 
 /** The unknowns that [exact] gives, each with its text, which is checked. Empty without [exact]. */
@@ -63,7 +62,7 @@ function awayFromJumps(points: Points, solutions: readonly Attempt[]): Points {
   const isNear = (place: (typeof places)[number], i: number): boolean =>
     axes.every(({ name, start, end }, a) => {
       const coordinate = place[a];
-      return typeof coordinate !== "number" || Math.abs(points[name][i] - coordinate) < MARGIN * (end - start);
+      return typeof coordinate !== "number" || Math.abs(points[name][i] - coordinate) < ZONE_MARGIN * (end - start);
     });
   const isKept = (_: number, i: number): boolean => !places.some((place) => isNear(place, i));
   return Object.fromEntries(axes.map(({ name }) => [name, points[name].filter(isKept)]));

@@ -107,6 +107,11 @@ test("what cannot be drawn is refused, with the cure", async () => {
   const solution = await solve(BRATU);
   expect(() => plot(solution, { show: "error" })).toThrow(/needs \[exact\]/);
   expect(() => plot(solution, { at: { t: 1 } })).toThrow(/no variable t/);
+  const square = await solve(
+    { equations: "u_xx + u_yy = 1", conditions: "u = 0 on boundary", domain: { x: [0, 1], y: [0, 1] } },
+    { tol: 1e-2 },
+  );
+  expect(() => plot(square, { expressions: Array(5).fill("u"), samples: 2000 })).toThrow(/limit .* is 1788/);
   expect(() => plot(solution, { widht: 300 })).toThrow(/Did you mean width/);
   expect(() => plot(Promise.resolve(solution))).toThrow(/after awaiting/);
   expect(() => plotBranch(solution)).toThrow(/what continuation gave/);

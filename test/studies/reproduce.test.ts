@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { passes } from "../../src/studies/reproduce";
+import { passes, reproduce } from "../../src/studies/reproduce";
 import { ondelette, scratchFolder } from "../cli/support";
 
 const judge = (kind, entry, figure, scale = 1) => passes({ status: "reproduced", ...entry }, kind, { figure, scale });
@@ -70,4 +70,15 @@ describe("ondelette reproduce", () => {
       stderr: expect.stringMatching(/thesis-haar/),
     });
   });
+});
+
+it.each([
+  [{ value: undefined }, /published\[0\]: It has no value/],
+  [{ status: "reproducd" }, /status must be one of/],
+  [{ quantity: { kind: "error", norm: "l2" } }, /norm must be one of/],
+  [{ quantiy: {} }, /Did you mean quantity/],
+])("an entry with %j is refused", async (slip, message) => {
+  const published = [{ method: "haar", measure: "error", value: 1, status: "reproduced", ...slip }];
+  const problem = { equations: "y' = -y", conditions: "y(0) = 1", domain: { t: [0, 1] }, published };
+  await expect(reproduce(problem).next()).rejects.toThrow(message);
 });

@@ -3,7 +3,7 @@
 import type { Core } from "../../core/core";
 import { partialIn } from "../../language/calculus";
 import type { Settings } from "../../options";
-import { shown } from "../outcome";
+import { shown, ZONE_MARGIN } from "../outcome";
 import { type Indicator, rootCorner, tailOf } from "./adapt";
 import { jumpsOf, leadingCoefficients, mean, probe } from "./data";
 import { type Series, sourceOf } from "./discrete";
@@ -13,8 +13,6 @@ import { legendreTable, type Matrix, transform } from "./shapes";
 import { naturalScalars, naturalSizes } from "./sizes";
 import { unknownLeaves, without } from "./weak-form";
 
-/** The part of each side's length, on either side of a singular point, that is not measured. */
-const MARGIN = 0.05;
 /** An unknown this small next to its natural size is rounding error. */
 const ROUNDING = 1e-11;
 /** One this small is taken for the discretisation error of a zero, until two solves agree on it. */
@@ -84,7 +82,7 @@ export class Accuracy {
       const gap = Math.abs(points[a][i] - singular[a]) / lengths[a];
       most = Math.max(most, periodic[a] ? Math.min(gap, 1 - gap) : gap);
     }
-    return most / MARGIN;
+    return most / ZONE_MARGIN;
   }
 
   private singularIn(field: number): number[][] {

@@ -5,7 +5,7 @@ import { rewriter, valueAt } from "../../language/rewrite";
 import { termSizes } from "../../language/terms";
 import { type FaceCondition, type Faces, fieldsOf } from "../../model/faces";
 import type { Axis, Model } from "../../model/model";
-import { shown } from "../outcome";
+import { shown, ZONE_MARGIN } from "../outcome";
 import { inPlaceOf, solvedFor } from "./fields";
 import { atEnd, beside, largest, type Sampler } from "./sampler";
 
@@ -17,14 +17,12 @@ export interface Zone {
   readonly note: string;
 }
 
-/** Errors are measured beyond this share of each side's length. */
-const MARGIN = 0.05;
 /** For one second-order equation in two variables, a solution that only lacks a slope is held to this error inside its zone too. */
 const CONTINUOUS_ERROR = 3e-7;
 
 /** How far each point is from a place, in margins. */
 export function marginsFrom({ start, end }: Axis, place: number, { anchor, offset }: Positions): Float64Array {
-  return anchor.map((value, i) => Math.abs(distance(value, offset[i], place, 0)) / (MARGIN * (end - start)));
+  return anchor.map((value, i) => Math.abs(distance(value, offset[i], place, 0)) / (ZONE_MARGIN * (end - start)));
 }
 
 export function findZones(
