@@ -19,6 +19,8 @@ const PATIENCE = 5;
 const ROUNDING = 1e-13;
 /** A bracket is zero if it is this small against its terms. */
 const BRACKET_TOLERANCE = 1e-9;
+/** That of Ito's sums for an integrand with a jump, the slowest of those that are frozen. */
+const FROZEN_ORDER = 0.25;
 /** Steps whose data are tabulated together. A small system without memory looks at the clock only as often. */
 const STRETCH = 256;
 
@@ -114,11 +116,12 @@ export class March {
     }
   }
 
-  /** The order in the steps that singular kernels against the noises allow, after a run; infinite without any. */
-  get kernelOrder(): number {
-    return Math.min(
-      ...this.weights.flatMap(({ margin }, i) => (this.scheme.weights[i].term.noise === undefined ? [] : margin)),
-    );
+  /** After a run: the order in the steps that singular kernels and Ito's own sums allow; infinite without either. */
+  get slowestOrder(): number {
+    const { weights } = this.scheme;
+    const margins = this.weights.flatMap(({ margin }, i) => (weights[i].term.noise === undefined ? [] : margin));
+    const isFrozen = this.calculus.integrands.flat().some(({ frozen }) => frozen);
+    return Math.min(...margins, ...(isFrozen ? [FROZEN_ORDER] : []));
   }
 
   /** A state at an edge of the steps, on the first path. */

@@ -115,7 +115,7 @@ async function estimateOf(fine: March, plan: Plan, noise: Vector, { core, settin
   const half = (await differenceAt(2)) ?? Number.POSITIVE_INFINITY;
   const quarter = fine.grid.steps >= 4 ? await differenceAt(4) : undefined;
   // Each further halving would add an independent change, 2^order times smaller than the last.
-  const remaining = Math.max(1, (4 ** fine.kernelOrder - 1) ** -0.5);
+  const remaining = Math.max(1, (4 ** fine.slowestOrder - 1) ** -0.5);
   return remaining * Math.max(half, (quarter ?? 0) / 2);
 }
 
