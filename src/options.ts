@@ -115,15 +115,16 @@ export type Settings = Readonly<SolveOptions & Required<Pick<SolveOptions, keyof
 
 const DEFAULTS = { tol: 1e-8, atol: 0, method: "auto", estimate: true, modes: 6 };
 
-/** What an option must be, in words, and the test of it. */
-export type Check = readonly [wanted: string, accepts: (value: unknown) => boolean];
+/** What an option must be, in words; the test of it; and for a size, the largest that is allowed. */
+export type Check = readonly [wanted: string, accepts: (value: unknown) => boolean, limit?: number];
 
 export function numberWhere(wanted: string, accepts: (value: number) => boolean): Check {
   return [wanted, (value) => typeof value === "number" && Number.isFinite(value) && accepts(value)];
 }
 
 export function wholeNumber(least: number, most: number): Check {
-  return numberWhere(`a whole number from ${least} to ${most}`, (n) => Number.isInteger(n) && n >= least && n <= most);
+  const accepts = (n: unknown): boolean => Number.isInteger(n) && (n as number) >= least && (n as number) <= most;
+  return [`a whole number from ${least} to ${most}`, accepts, most];
 }
 
 function listOf([wanted, accepts]: Check, least = 1, most = 4096): Check {
@@ -135,7 +136,7 @@ function listOf([wanted, accepts]: Check, least = 1, most = 4096): Check {
 }
 
 function oneOrList(check: Check): Check {
-  return [`${check[0]}, or a list of such`, (value) => check[1](value) || listOf(check)[1](value)];
+  return [`${check[0]}, or a list of such`, (value) => check[1](value) || listOf(check)[1](value), check[2]];
 }
 
 function choice(name: keyof typeof CHOICES): Check {
@@ -218,9 +219,11 @@ export function checkedOptions<Options>(
         );
       }
       if (value === undefined) continue;
-      const [wanted, accepts] = checks[name as keyof Options];
-      if (!accepts(value))
-        throw new OndeletteError("syntax", `The option ${name} must be ${wanted}, not ${describeValue(value)}.`);
+      const [wanted, accepts, limit = Number.POSITIVE_INFINITY] = checks[name as keyof Options];
+      if (!accepts(value)) {
+        const code = [value].flat().some((one) => typeof one === "number" && one > limit) ? "limit" : "syntax";
+        throw new OndeletteError(code, `The option ${name} must be ${wanted}, not ${describeValue(value)}.`);
+      }
       settings[name] = value;
     }
   }

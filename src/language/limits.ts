@@ -10,7 +10,7 @@ export const LIMITS = {
   /** Operations built while definitions and derivatives are expanded. */
   operations: 300_000,
   derivativeOrder: 24,
-  variables: 8,
+  variables: 4,
   /** Functions and constants together. */
   unknowns: 500,
   /** In one variable, the sum of the orders of the unknowns. Their start is a dense system. */
