@@ -100,6 +100,12 @@ export function splineLines(make: TrialMaker, { window, inCoefficients, regulari
     // That happens with operational matrices, and with periodic splines of odd order on an even number of cells.
     const mayVanish = trial.terms === 1 || trial.known === "in cells";
     const basis = basisWith(regularised ? TRACE : 0) ?? (mayVanish ? basisWith(TRACE) : undefined);
+    if (!basis && inCoefficients) {
+      throw new OndeletteError(
+        "unsupported",
+        `This scheme needs conditions in ${axis.name} that fix the constants of integration, which slopes alone or periodic ends do not. Use haar or legendre.`,
+      );
+    }
     if (!basis) {
       throw new OndeletteError(
         "no-convergence",

@@ -49,7 +49,7 @@ export class ModeSearch {
   readonly refiner: Refiner;
   private readonly indicator: Indicator;
   private readonly layer: number | undefined;
-  /** The sizes of the stages in a mode found earlier. */
+  /** The sizes of the stages in the modes found earlier. */
   private magnitudes: Float64Array | undefined;
 
   constructor(
@@ -70,7 +70,9 @@ export class ModeSearch {
     this.checkRoom(cells, p, this.selection.count);
     const found = await this.problem.plan.task.core.scopedAsync(() => this.selection.on(this.inverseOn(cells, p)));
     if (found.modes.length === 0) throw noSpectrumError(this.selection.name);
-    this.magnitudes = found.modes[found.modes.length - 1].shape.magnitudes;
+    // In any one mode of a system, an unknown may be nothing but rounding.
+    const each = found.modes.map(({ shape }) => shape.magnitudes);
+    this.magnitudes = each[0].map((_, s) => Math.max(...each.map((magnitudes) => magnitudes[s])));
     return { ...found, cells };
   }
 
