@@ -24,6 +24,8 @@ import { replaced, unknownLeaves } from "./weak-form";
 const CONTINUATION_WORK = 1e11;
 /** Continuation keeps the mesh this accurate, so that it follows a solution of the equations and not of the mesh. */
 const LOOSE = 1e-2;
+/** Continuation that stops short of this share has met a bad start, not a fold. */
+const LEAST_SHARE = 1e-2;
 /** Newton's method may take long from a guess. From a coarser mesh or a nearby problem it converges soon, or not at all. */
 const FROM_GUESS = { iterations: 40, leastDamping: 1e-3 };
 const FROM_COARSER = { iterations: 12, leastDamping: 0.05 };
@@ -202,6 +204,10 @@ export class Steady implements Adaptive<Series> {
         if (roles.pressure !== undefined) this.checks.multipliers(next, false);
         refine(region, this.accuracy.indicators(next), LOOSE);
       }
+      // Without a term such as radiation, the linearised solution may be too far off to start from. Damped steps stay near.
+      const isStuck = reached < LEAST_SHARE && roles.pressure === undefined;
+      const damped = isStuck && (await this.newton(this.problem.pieces, degree, undefined, FROM_GUESS));
+      if (damped) return damped;
     } catch (error) {
       if (!(error instanceof Exhausted)) throw error;
     }

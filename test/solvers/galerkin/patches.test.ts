@@ -70,6 +70,13 @@ it("solves for Scherk's minimal surface, whichever way its equation is written",
     await expectExact(onL(equation, "u = W on boundary", "log(cos(y)/cos(x))"));
 });
 
+it("solves with strong radiation, whose linearised solution is far too large to start from", async () => {
+  const [W, flux] = ["2 + x*y", "u_x(1, y) + 500*u(1, y)^3 = y + 500*(2 + y)^3"];
+  const others = ["u(-1, y) = W(-1, y)", "u_x(0, y) = y", ...[-1, 0, 1].map((y) => `u_y(x, ${y}) = x`)];
+  const problem = onL("u_xx + u_yy = exp(u) - exp(W)", [flux, ...others], W);
+  await expectExact(problem);
+});
+
 it("finds a constant in any units, and one that is zero", async () => {
   const constantOf = async (problem) => (await solve({ ...problem, constants: ["c"] }, { tol: 1e-5 })).evaluate("c");
   const driven = (unit) => onL(`u_xx + u_yy = -${unit}*c`, ["u = 0 on boundary", "u(-0.5, -0.5) = 1"]);

@@ -15,8 +15,16 @@ const slopes =
   (u: Sheet, variables: string, at?: Edge["at"]): string =>
     box.isotropic(variables) === 1 ? u.d(variables, at) : `(${box.isotropic(variables)}*${u.d(variables, at)})`;
 
-/** A value, a slope, or a loss through each edge, of which the first is a value unless the equation fixes the level. */
-function mixedConditions(box: Patchwork, random: Random, index: number, held = false, radiates = false): void {
+/**
+ * A value, a flux, or a loss through each edge, of which the first is a value unless the equation fixes the level. With
+ * a diffusivity that depends on u, a condition on the slope alone would allow several solutions.
+ */
+function mixedConditions(
+  box: Patchwork,
+  random: Random,
+  index: number,
+  { held = false, radiates = false, diffusivity = "" },
+): void {
   if (random.chance(0.25)) {
     box.fix("boundary", "", index);
     return;
@@ -24,8 +32,13 @@ function mixedConditions(box: Patchwork, random: Random, index: number, held = f
   box.edges.forEach(({ across, at, outward }, i) => {
     const kind = i === 0 && !held ? "value" : random.pick("value", "slope", outward ? "loss" : "slope");
     const [rate, power] = [literal(outward * random.magnitude(0.1, 100)), radiates ? random.pick(1, 3) : 1];
-    if (kind !== "loss") box.fix(at, kind === "slope" ? across : "", index);
-    else box.condition((...all) => `${all[index].d(across, at)} + ${rate}*${all[index].d("", at)}^${power}`);
+    if (kind === "value" || (kind === "slope" && !diffusivity)) box.fix(at, kind === "slope" ? across : "", index);
+    else
+      box.condition((...all) => {
+        const [value, slope] = [all[index].d("", at), all[index].d(across, at)];
+        const flux = diffusivity ? `${diffusivity.replace("u", value)}*${slope}` : slope;
+        return kind === "loss" ? `${flux} + ${rate}*${value}^${power}` : flux;
+      });
   });
 }
 
@@ -50,7 +63,7 @@ const patches: ProblemClass = (random, units) => {
   if (feature === layer) box.steepness += rate;
   const diffusion = (u: Sheet) => `${d(u, "xx")} + ${ratio}*${d(u, "yy")} + ${skew * Math.sqrt(ratio)}*${d(u, "xy")}`;
   box.equation((u) => `-${k}*(${diffusion(u)}) + ${wind}*(${d(u, "x")} + X*${d(u, "y")}) + ${decay}*${u.value}`);
-  mixedConditions(box, random, 0, decay > 0);
+  mixedConditions(box, random, 0, { held: decay > 0 });
   return box.finish();
 };
 
@@ -130,7 +143,8 @@ const nonlinearPatches: ProblemClass = (random, units) => {
   const [own, other] = [0, 1].map(() => random.pick(...kinds.slice(0, isSystem ? 3 : undefined)));
   box.equation((u, v) => (isSystem ? `${own(u)} + ${link}*${v.value}` : own(u)));
   if (isSystem) box.equation((u, v) => `${other(v)} - ${literal(link)}*${u.value}`);
-  for (let i = 0; i < (isSystem ? 2 : 1); i++) mixedConditions(box, random, i, false, true);
+  const diffusivity = ["(1 + u^2)", "exp(u/3)"][kinds.indexOf(own) - 3];
+  for (let i = 0; i < (isSystem ? 2 : 1); i++) mixedConditions(box, random, i, { radiates: true, diffusivity });
   return box.finish();
 };
 
