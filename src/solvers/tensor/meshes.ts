@@ -38,9 +38,9 @@ export function startingLines(layout: Layout, cells: readonly (readonly Cell[])[
   // With Gauss points, a first-order condition that ties the two ends together would leave a sawtooth free.
   const isDirected = (axis: number): boolean =>
     faces.causal.includes(axis) || (faces.across[axis].length === 1 && faces.across[axis][0].side === undefined);
-  // Nor would they damp what a singular start sends along a fractional axis. But a point on a side repeats its corner's row.
+  // Nor would they damp what a singular start sends along a fractional axis whose far end is free.
   const isDamped = (axis: number): boolean =>
-    looksBack(layout, axis) && (space.length === 1 || faces.across[axis].every(({ side }) => side === 0));
+    looksBack(layout, axis) && faces.across[axis].every(({ side }) => side === 0);
   return space.map((axis) => ({
     axis,
     cells: cells[axis],

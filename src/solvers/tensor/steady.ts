@@ -183,6 +183,7 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
     for (const { start, size } of rows.slice(0, splines.length)) {
       source.data.fill(0).set(values, start);
       yield* system.solveApart(source, 1e-3);
+      yield;
       network.differentiate(source, terms);
       system.termSizes(terms, "change");
       const cancellation = median(terms.data.subarray(start, start + size));

@@ -168,8 +168,10 @@ export class GridSystem implements NonlinearSystem {
     const { network, inverse, size, parts } = this;
     const { core } = network;
     const { kernels } = core;
+    yield;
     inverse.solve(rhs);
     if (inverse.exact) return true;
+    yield;
     const own = this.magnitudes(rhs);
     const known = own.map((value, i) => Math.max(value, this.sizes[i], this.hints[i], this.floors[i]));
     // Until the floors are known, a part that is tiny may be rounding, and must not be magnified.
