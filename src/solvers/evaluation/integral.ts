@@ -9,8 +9,8 @@ import { type Cut, type Nodes, partition } from "./panels";
 import { Place } from "./place";
 import { type Coordinate, coordinateAt, gather, type Points } from "./points";
 import { type Compiler, type Context, type Leaf, Program, type Sink } from "./program";
-import { phasesOf } from "./pulses";
 import { adaptiveNodes, checkPanels } from "./quadrature";
+import { type Telltale, telltalesOf } from "./telltales";
 
 interface Rule {
   readonly points: Points;
@@ -65,6 +65,7 @@ function accumulate(sums: Float64Array, owner: Int32Array, weight: Float64Array,
 export class IntegralLeaf implements Leaf {
   private readonly body: Program;
   private readonly guide: Program;
+  private readonly telltales: readonly Telltale[];
   private readonly limits: readonly [Place, Place];
   private readonly suspects: readonly Place[];
   private readonly crossings: readonly { readonly axis: number; readonly slope: number; readonly intercept: Place }[];
@@ -98,9 +99,15 @@ export class IntegralLeaf implements Leaf {
       (leaf) => !leaf.hasUnknown || (leaf.kind === "field" && leaf.at[0] === node.variable),
     );
     this.body = new Program(compiler, [node.body], node.variable);
-    // The zero of an affine phase is a cut already.
-    const phases = phasesOf([guide]).filter((phase) => dependsOn(phase, node.variable) && !affineForm(phase));
-    this.guide = new Program(compiler, [guide, termSizes(graph)(guide), ...phases], node.variable);
+    // The zero of an affine telltale is a cut already, and the panels find a pole by its flanks.
+    this.telltales = telltalesOf(graph, [guide]).filter(
+      ({ node: one, kind }) => kind !== "divisor" && dependsOn(one, node.variable) && !affineForm(one),
+    );
+    this.guide = new Program(
+      compiler,
+      [guide, termSizes(graph)(guide), ...this.telltales.map((one) => one.node)],
+      node.variable,
+    );
   }
 
   prepare(context: Context, points: Points): void {
@@ -138,7 +145,7 @@ export class IntegralLeaf implements Leaf {
     checkPanels(points.count * context.panelPoints ** this.nested, context);
     const { cuts, signs } = this.cutsFor(context, points);
     const guide = (nodes: Nodes): Float64Array[] => this.guide.run(context, this.innerPoints(points, nodes));
-    let nodes = adaptiveNodes(cuts, guide, context, this.node.variable.name);
+    let nodes = adaptiveNodes(cuts, guide, this.telltales, context, this.node.variable.name);
     const settled = new Float64Array(points.count);
     const frontier = this.readsOnlyThere ? context.frontier?.() : undefined;
     if (frontier) {

@@ -16,9 +16,9 @@ import {
   split,
   straight,
 } from "./panels";
-import { hiddenPulse } from "./pulses";
+import { type Telltale, Watcher } from "./telltales";
 
-/** The integrand at the nodes; its size before cancellation, which sets its rounding error; then its phases. */
+/** The integrand at the nodes; its size before cancellation, which sets its rounding error; then its telltales. */
 export type Integrand = (nodes: Nodes) => readonly Float64Array[];
 
 export interface Sizes {
@@ -30,7 +30,7 @@ export interface Sizes {
 
 const TOLERANCE = 2e-15;
 const DEEPEST = 52;
-const DEEPEST_PULSE = 33;
+const DEEPEST_FEATURE = 33;
 const NEAREST = 1e-280;
 /** Below this an integrand has lost its digits, and with them its shape. */
 const UNDERFLOW = 1e-305;
@@ -161,18 +161,20 @@ class Judge {
 export function adaptiveNodes(
   cuts: readonly (readonly Cut[])[],
   integrand: Integrand,
+  telltales: readonly Telltale[],
   sizes: Sizes,
   name: string,
 ): Nodes {
   const count = sizes.panelPoints;
   const rule = panelRule(count);
   const judge = new Judge(rule, name);
+  const watcher = telltales.length > 0 ? new Watcher(telltales) : undefined;
   const totals = new Float64Array(cuts.length);
   let pending: Panel[] = cuts.flatMap((list, owner) => list.slice(1).map((cut, i) => straight(owner, list[i], cut, 0)));
   while (pending.length > 0) {
     checkPanels(pending.length + judge.accepted.length, sizes);
     const nodes = nodesOf(pending, rule, true);
-    const [values, magnitudes, ...phases] = integrand(nodes);
+    const [values, magnitudes, ...signs] = integrand(nodes);
     const masses = new Float64Array(cuts.length);
     for (let first = 0; first < values.length; first += count + PROBES) {
       for (let k = first; k < first + count; k++) masses[nodes.owner[k]] += Math.abs(values[k]) * nodes.weight[k];
@@ -181,7 +183,7 @@ export function adaptiveNodes(
     judge.refined = [];
     pending.forEach((panel, index) => {
       const first = index * (count + PROBES);
-      if (panel.depth < DEEPEST_PULSE && phases.some((phase) => hiddenPulse(phase, first, first + count) >= 0)) {
+      if (panel.depth < DEEPEST_FEATURE && watcher?.blindSpots(signs, first, first + count).length) {
         judge.refined.push(...split(panel, [false, false], [false, false]));
         return;
       }

@@ -7,7 +7,7 @@ import { termSizes } from "../../language/terms";
 import type { Chain } from "../../model/chain/chain";
 import type { Evaluator } from "../evaluation/evaluator";
 import type { Leaf, Program } from "../evaluation/program";
-import { phasesOf } from "../evaluation/pulses";
+import { type Telltale, telltalesOf } from "../evaluation/telltales";
 
 /** A partial derivative that is not identically zero, and the row of the tape's output that holds it. */
 export interface Term {
@@ -19,8 +19,8 @@ export interface Term {
 
 /**
  * The tape's inputs are the stages, the scalars that are used, the data, and the remote leaves (unknowns elsewhere,
- * integrals). Its outputs are the residuals, their sizes before cancellation, the partials, the extras, and the phases of any
- * pulses that the unknowns may run into.
+ * integrals). Its outputs are the residuals, their sizes before cancellation, the partials, the extras, and the
+ * telltales of any narrow feature that the unknowns may run into.
  * Stages and scalars beyond the chain's own are constants that a solver supplies.
  */
 export class Equations {
@@ -33,7 +33,8 @@ export class Equations {
   readonly scalarTerms: Term[] = [];
   readonly remoteTerms: Term[] = [];
   readonly firstExtra: number;
-  readonly firstPhase: number;
+  readonly telltales: readonly Telltale[];
+  readonly firstTelltale: number;
   readonly dataRows: number;
   /** What depends on the point alone, and so is computed once for all iterations. */
   readonly data: Program | undefined;
@@ -64,8 +65,9 @@ export class Equations {
       if (index < chain.scalarCount) differentiate(graph.scalar(index), index, this.scalarTerms);
     for (const [k, leaf] of this.remoteNodes.entries()) differentiate(leaf, k, this.remoteTerms);
     this.firstExtra = outputs.length;
-    this.firstPhase = outputs.push(...extras);
-    outputs.push(...phasesOf(residuals).filter(({ hasUnknown }) => hasUnknown));
+    this.telltales = telltalesOf(graph, residuals).filter(({ node }) => node.hasUnknown);
+    this.firstTelltale = outputs.push(...extras);
+    outputs.push(...this.telltales.map(({ node }) => node));
 
     const data = nodesOf(outputs, opened).filter((node) => !node.hasUnknown && node.kind !== "literal");
     this.dataRows = data.length;

@@ -9,7 +9,7 @@ import { type Call, type Expr, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { rewriter, valueAt } from "../../language/rewrite";
 import type { Axis } from "../../model/model";
-import { hiddenPulse, SATURATING } from "../evaluation/pulses";
+import { hiddenPulse, SATURATING } from "../evaluation/telltales";
 import { affineRoot, evenPoints, landmarksOf, type Sampler, scanIntervals, withLandmarks } from "../roots";
 
 const GLANCE = 64;

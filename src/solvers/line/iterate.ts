@@ -13,7 +13,7 @@ export interface Iterate extends Piecewise {
   readonly noise: Float64Array;
   /** The relative error left next to singularities, where two solves may err alike. */
   readonly singularError?: number;
-  /** The cells that may hide a pulse, however smooth their series. */
+  /** The cells that may hide a narrow feature, however smooth their series. */
   readonly blind?: readonly number[];
 }
 

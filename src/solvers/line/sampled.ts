@@ -2,7 +2,7 @@ import type { Core, Integers, Vector } from "../../core/core";
 import { Tape } from "../../core/tape";
 import { type Points, sliceOf } from "../evaluation/points";
 import type { Context, Sink } from "../evaluation/program";
-import { hiddenPulse } from "../evaluation/pulses";
+import { Watcher } from "../evaluation/telltales";
 import type { Equations } from "./equations";
 
 /** Points whose integrals are taken together: their quadrature stays in the cache, and a solve can pause in between. */
@@ -24,6 +24,7 @@ export class Sampled {
   /** The points of the last `moveTo`, in parts. */
   slices: readonly Slice[] = [];
   private readonly tape: Tape;
+  private watcher: Watcher | undefined;
 
   constructor(
     core: Core,
@@ -92,12 +93,13 @@ export class Sampled {
       sink.scalar(of, this.output(row), consecutive(firstRow + equation * this.count, this.count));
   }
 
-  /** Whether, as last run, a function of the unknowns may have a pulse between the points `first` up to `end`. */
-  hidesPulse(first: number, end: number): boolean {
-    const { count, equations } = this;
-    for (let row = equations.firstPhase; row < equations.code.outputs; row++)
-      if (hiddenPulse(this.outputs.data, row * count + first, row * count + end) >= 0) return true;
-    return false;
+  /** The points next to which, as last run, a function of the unknowns may have a narrow feature. */
+  blindSpots(): number[] {
+    const { telltales, firstTelltale } = this.equations;
+    if (telltales.length === 0) return [];
+    this.watcher ??= new Watcher(telltales);
+    const rows = telltales.map((_, k) => this.output(firstTelltale + k));
+    return this.watcher.blindSpots(rows, 0, this.count);
   }
 
   /** The first residual that is not finite, and whether the data are to blame. */

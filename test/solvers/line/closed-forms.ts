@@ -67,6 +67,36 @@ export const NARROW_FEATURES = {
     [0, 1024],
     "floor(x) + min(100*(x - floor(x)), 1)",
   ),
+  "a threshold that an unknown only grazes": known(
+    "y' = if(z > 0.9999, 100, 0); z'' = -z",
+    "y(0) = 0; z(0) = 0; z'(0) = 1",
+    [0, 3],
+    {
+      y: "100*max(0, min(x - asin(0.9999), 2*acos(0.9999)))",
+      z: "sin(x)",
+    },
+  ),
+  "a window in an unknown, in a boundary problem": known(
+    "y' = if(z > 0.3 and z < 0.301, 1e3, 0); z'' = 0",
+    "y(0) = 1; z(0) = 0; z(1) = 1",
+    [0, 1],
+    {
+      y: "1 + 1e3*max(0, min(x - 0.3, 0.001))",
+      z: "x",
+    },
+  ),
+  "a steep wall that an unknown bounces off": known(
+    "y'' = -1e-12/(0.3 - y)^3",
+    "y(0) = 0; y'(0) = sqrt(1 - 1e-12/0.09)",
+    [0, 1],
+    "0.3 - sqrt(1e-12 + (x - sqrt(0.09 - 1e-12))^2)",
+  ),
+  "a window with curved edges under an integral": known(
+    "y' = int(if(sin(s) > 0.9999, 1, 0), s, 0, 3)",
+    "y(0) = 0",
+    [0, 1],
+    "2*acos(0.9999)*x",
+  ),
   "a faint source on a smooth one": known(
     "y'' = 2 + 0.01*exp(-((x - 0.37)/1e-3)^2)",
     "y(0) = 0; y(1) = F(1)",

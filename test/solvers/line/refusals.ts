@@ -8,6 +8,7 @@ const blowsUp = (place, ...texts) =>
   refused(posed(...texts), "no-convergence", new RegExp(`blows up near x = ${place}`));
 
 export const REFUSALS = {
+  "a free power past a singular point": singular("y' = y/(x - 1)", "y(0) = 1", [0, 2]),
   "a condition that names no point": refused(posed("y' = y", "y = 1", [0, 1]), "ill-posed", /as in y\(0\) = 1/),
   "a solution that comes within 1e-22 of a constant and leaves it again": refused(
     posed("y' = 50*cos(x)*y*(1 - y)", "y(0) = 0.5", [0, 5]),

@@ -6,7 +6,7 @@ import type { Vector } from "../../../core/core";
 import { isLiteral } from "../../../language/expression";
 import { hasMemory } from "../../../model/chain/chain";
 import { nowhere } from "../../evaluation/points";
-import { NARROWEST_PULSE } from "../../evaluation/pulses";
+import { NARROWEST_FEATURE } from "../../evaluation/telltales";
 import { finish } from "../../krylov";
 import type { NonlinearSystem } from "../../newton";
 import type { Equations } from "../equations";
@@ -177,12 +177,11 @@ export class BoundarySystem implements NonlinearSystem, Reader {
     return { cells: grid.cells, terms: grid.p + 1, coefficients, scalars, magnitudes, noise: this.rounding };
   }
 
-  /** The cells that, at the last residual, may hide a pulse. */
+  /** The cells that, at the last residual, may hide a narrow feature. */
   blindCells(): number[] {
     const { cells, p, plan } = this.grid;
-    const hides = (c: number): boolean =>
-      cells[c].width > NARROWEST_PULSE * plan.gauge.span && this.equations.hidesPulse(c * p, (c + 1) * p);
-    return [...cells.keys()].filter(hides);
+    const near = this.equations.blindSpots().flatMap((k) => [Math.floor((k - 1) / p), Math.floor((k + 1) / p)]);
+    return [...new Set(near)].filter((c) => cells[c]?.width > NARROWEST_FEATURE * plan.gauge.span);
   }
 
   /**

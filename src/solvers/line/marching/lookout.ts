@@ -1,6 +1,6 @@
-// What a cell can miss although its series look resolved: a pulse between its nodes, and growth from a faint seed.
+// What a cell can miss although its series look resolved: a feature between its nodes, and growth from a faint seed.
 import type { Cell } from "../../../bases/mesh";
-import { NARROWEST_PULSE } from "../../evaluation/pulses";
+import { NARROWEST_FEATURE } from "../../evaluation/telltales";
 import type { Plan } from "../plan";
 import type { StartValues } from "../start";
 import type { CellSystem } from "./cell-system";
@@ -26,8 +26,8 @@ export class Lookout {
     this.lastLefts = system.lefts.data.slice();
   }
 
-  seesPulse({ width }: Cell): boolean {
-    return width > NARROWEST_PULSE * this.plan.gauge.span && this.system.sampled.hidesPulse(0, this.system.p);
+  seesFeature({ width }: Cell): boolean {
+    return width > NARROWEST_FEATURE * this.plan.gauge.span && this.system.sampled.blindSpots().length > 0;
   }
 
   /** Whether the cell on trial damps a mode that grows. `scales` are the sizes of the stages. */

@@ -171,7 +171,7 @@ export class March {
       return stepSize.afterRejecting(cell.width, error, this.fresh || crossing !== undefined);
     const { span } = this.course.plan.gauge;
     const atSingularity = this.fresh && cell.width < 1e-6 * span;
-    if (lookout.seesPulse(cell) || (!atSingularity && lookout.seesGrowth(cell, this.scales)))
+    if (lookout.seesFeature(cell) || (!atSingularity && lookout.seesGrowth(cell, this.scales)))
       return stepSize.afterRejecting(cell.width, Number.POSITIVE_INFINITY, false);
     if (system.track.overreach > 1e-6 * cell.width + 10 * this.target * span) {
       throw new OndeletteError(
@@ -250,7 +250,11 @@ export class March {
       );
       // A solution that starts from zero has no size yet, except in the cells that were too wide to keep.
       const trust = error < 0.01 * scales[s] ? 1 : 0.01;
-      const ahead = Math.min(trust * system.largest(s), this.ceilings?.[s] ?? Number.POSITIVE_INFINITY);
+      // One that a switch sets going is all error in the cell of the switch, so there its slope gives it a size.
+      const { parent, order } = chain.stages[s];
+      const setOff = this.events && this.reached[s] === 0 && parent >= 0;
+      const rise = setOff ? system.largest(parent) * (1e-3 * gauge.span) ** order : 0;
+      const ahead = Math.min(Math.max(trust * system.largest(s), rise), this.ceilings?.[s] ?? Number.POSITIVE_INFINITY);
       if (ahead > 1e3 * this.reached[s] && ahead > system.magnitudes[s]) system.magnitudes[s] = ahead;
     }
     return this.stepSize.retrying && worst < 1 && (this.fresh || this.events)
