@@ -1,5 +1,4 @@
-// Picks the solver for everything but `method: "auto"` on an equation in one variable.
-import { runScheme, unusedOption } from "./schemes/registry";
+// All that loads at first use: the solvers for everything but `method: "auto"` on an equation in one variable.
 import { solveLineModes } from "./solvers/eigen/solve";
 import { needsWeakForm } from "./solvers/galerkin/roles";
 import { solveGalerkin } from "./solvers/galerkin/solve";
@@ -7,7 +6,10 @@ import type { Outcome, Task } from "./solvers/outcome";
 import { solvePath } from "./solvers/stochastic/path";
 import { solveOnBox } from "./solvers/tensor/solve";
 
-export { runScheme, unusedOption };
+export { runScheme, unusedOption } from "./schemes/registry";
+export { firstProof } from "./solvers/proof/solve";
+export { BATCH, runBatches } from "./solvers/stochastic/batches";
+export { DEFAULT_STEPS } from "./solvers/stochastic/plan";
 
 export function solveFurther(task: Task): Promise<Outcome> {
   const { model } = task;

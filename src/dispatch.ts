@@ -10,7 +10,7 @@ type Further = typeof import("./dispatch-further");
 
 let loaded: Further | undefined;
 
-async function further(): Promise<Further> {
+export async function further(): Promise<Further> {
   try {
     loaded ??= await import("./dispatch-further");
     return loaded;

@@ -1,4 +1,5 @@
 import { loadCore, withCore } from "./core/load";
+import { further } from "./dispatch";
 import { OndeletteError } from "./errors";
 import { buildModel } from "./model/build";
 import { titleOf } from "./model/parameters";
@@ -14,8 +15,7 @@ import {
 } from "./options";
 import { inOrder, type Share, unmergeable } from "./shards";
 import { Monitor } from "./solvers/monitor";
-import { BATCH, runBatches, type Tally } from "./solvers/stochastic/batches";
-import { DEFAULT_STEPS } from "./solvers/stochastic/plan";
+import type { Tally } from "./solvers/stochastic/batches";
 import { appendBranch, type Branch, quantileOf, studentQuantile, summariesOf } from "./solvers/stochastic/summary";
 
 /** Which paths to run, and what to keep of them. */
@@ -151,6 +151,7 @@ export async function ensemble(problem: Problem, options?: EnsembleOptions): Pro
     throw new OndeletteError("ill-posed", "An ensemble needs a problem with [noise]. Use solve.");
   if (settings.path)
     throw new OndeletteError("ill-posed", "An ensemble draws its own paths. Remove path from [solver].");
+  const { BATCH, DEFAULT_STEPS, runBatches } = await further();
   const { paths = 1000, steps = DEFAULT_STEPS, seed = 0, confidence = 0.95, outputs = model.unknowns, shard } = given;
   const probabilities = Array.from(given.quantiles ?? [0.05, 0.5, 0.95]);
   const header = { title: titleOf(problem), paths, steps, seed, confidence, probabilities };
