@@ -3,7 +3,7 @@ import { GaveUp, shown, type Task } from "../outcome";
 import { type Ladder, missedAside } from "./aside";
 import type { ShiftedInverse } from "./inverse";
 import { byRealPart, firstWhole, gapBetween, type Mode, rankOf, sizeOf, type Value, type Values } from "./values";
-import { type Band, type Candidate, Windows } from "./windows";
+import { type Band, type Candidate, inBand, Windows } from "./windows";
 
 /** Eigenvalues beyond those wanted: they show the gaps, and give a zero its neighbour. */
 const SPARE = 2;
@@ -90,7 +90,10 @@ export class Selection<Shape> {
     const { window, lowest } = await this.window(operator);
     if (settings.near !== undefined) converged = this.isWideEnough(window);
     const { floor = Number.NEGATIVE_INFINITY } = this;
-    const above = window.filter(({ real }) => real >= floor);
+    // A window that was widened to complex eigenvalues reaches under the floor, further from the axis than any band.
+    const isAside = (value: Value): boolean =>
+      this.aside.length > 0 && value.imag !== 0 && this.bands.every((band) => inBand([value], band).length === 0);
+    const above = window.filter((value) => value.real >= floor || isAside(value));
     const modes = firstWhole(
       [...deep, ...this.wanted(above).map(withShape)].sort(byRealPart(this.tie)),
       settings.modes + (settings.near === undefined ? 0 : 1),

@@ -1,7 +1,7 @@
 // Finds the eigenvalues of one discrete problem in a part of the complex plane: around a shift, or in a band.
+import { dot } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { arnoldi, type RitzPair } from "../arnoldi";
-import { watch } from "../krylov";
 import type { Task } from "../outcome";
 import type { ShiftedInverse } from "./inverse";
 import { firstWhole, gapBetween, sizeOf, type Value } from "./values";
@@ -54,10 +54,6 @@ export class Singular extends OndeletteError {
 export function eigenvalueOf(inverse: Value, shift: number): Value {
   const size = sizeOf(inverse);
   return { real: shift + inverse.real / size / size, imag: inverse.imag / size / size };
-}
-
-function dot(a: Float64Array, b: Float64Array): number {
-  return a.reduce((sum, value, i) => sum + value * b[i], 0);
 }
 
 function orthogonalised(vector: Float64Array, others: readonly Float64Array[]): Float64Array {
@@ -194,11 +190,11 @@ export class Windows<Shape> {
     enough: (pairs: readonly RitzPair[]) => boolean,
   ): Promise<RitzPair[]> {
     const search = arnoldi(this.task.core, size, { apply, block, least, most: Math.min(most, size), enough });
-    return watch(search, this.task.monitor, `finding modes among ${size} unknowns`);
+    return this.task.monitor.watch(search, `finding modes among ${size} unknowns`);
   }
 }
 
 /** A band reaches as far from the real axis as its shift is from its right edge. */
-function inBand<T extends Value>(all: readonly T[], { from, to, shift }: Band): T[] {
+export function inBand<T extends Value>(all: readonly T[], { from, to, shift }: Band): T[] {
   return all.filter(({ real, imag }) => real >= from && real < to && Math.abs(imag) < 2 * (to - shift));
 }

@@ -148,6 +148,14 @@ describe("a complex pair with a low real part and a far larger imaginary part", 
     expect([...eigenvaluesImag]).toEqual([5000, -5000, 0].map((value) => expect.closeTo(value, 5)));
   });
 
+  test("is found in any units, though the shift has moved on to a cluster of real ones", async () => {
+    const equations = ["-u'' + 1e4*v/1e7 = lambda*u", "-9*v'' - 1e11*u = lambda*v"];
+    const conditions = ["u", "v"].flatMap((u) => FIXED.map((text) => text.replace("u", u)));
+    const { eigenvalues } = await solve(problemOf(equations, conditions), { modes: 3 });
+    // Half the trace of the matrix for sin(n pi x).
+    expect([...eigenvalues]).toEqual([1, 1, 4].map((square) => expect.closeTo(5 * square * Math.PI ** 2, 4)));
+  });
+
   test("is named in an error if it is out of reach", async () => {
     await expect(solve(turning(1e7))).rejects.toThrow(/about 9.87 ± 1e\+7i/);
   });
