@@ -195,6 +195,9 @@ export const CHECKS: Readonly<Record<keyof SolveOptions, Check>> = {
   onProgress: ["a function", (value) => typeof value === "function"],
 };
 
+/** An option that is malformed or past its limit: the fault of the caller, and not of a solver. */
+export class BadOption extends OndeletteError {}
+
 /** Merges tables of options, later ones winning. */
 export function settingsFrom(...tables: readonly unknown[]): Settings {
   return { ...DEFAULTS, ...checkedOptions<SolveOptions>(CHECKS, ...tables) };
@@ -222,7 +225,7 @@ export function checkedOptions<Options>(
       const [wanted, accepts, limit = Number.POSITIVE_INFINITY] = checks[name as keyof Options];
       if (!accepts(value)) {
         const code = [value].flat().some((one) => typeof one === "number" && one > limit) ? "limit" : "syntax";
-        throw new OndeletteError(code, `The option ${name} must be ${wanted}, not ${describeValue(value)}.`);
+        throw new BadOption(code, `The option ${name} must be ${wanted}, not ${describeValue(value)}.`);
       }
       settings[name] = value;
     }

@@ -2,6 +2,7 @@
 import { CommanderError } from "commander";
 import { type ErrorCode, OndeletteError } from "../errors";
 import { printable } from "../language/source";
+import { BadOption } from "../options";
 
 export const GAVE_UP = 1;
 const BAD_INPUT = 2;
@@ -27,6 +28,6 @@ export function reportFailure(error: unknown): number {
   const expected = error instanceof OndeletteError || error instanceof InputError;
   const text = expected ? error.message : error instanceof Error ? (error.stack ?? error.message) : String(error);
   process.stderr.write(`error: ${text.split("\n").map(printable).join("\n")}\n`);
-  if (error instanceof OndeletteError) return STATUS[error.code];
+  if (error instanceof OndeletteError && !(error instanceof BadOption)) return STATUS[error.code];
   return expected ? BAD_INPUT : GAVE_UP;
 }
