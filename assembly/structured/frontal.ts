@@ -98,8 +98,7 @@ export function factorFront(table: usize, front: i32, factors: usize, stack: usi
   // Where every whole row becomes a pivot, the later columns, whose units may be any, have no say in the choice.
   const width = whole === own ? own : cols;
   if (first === 0 && !scaleRows(getInt(node, Front.fresh), width, cols, matrix, scalesOf(node, factors))) return false;
-  if (first < end && !luFactorPanel(rows, cols, whole, first, end, matrix, pivotsOf(node, factors)))
-    return false;
+  if (first < end && !luFactorPanel(rows, cols, whole, first, end, matrix, pivotsOf(node, factors))) return false;
   if (end < own) return true;
   const remainder = at(stack, getInt(node, Front.remainder));
   for (let i = 0; i < rows - own; i++) {

@@ -1,4 +1,5 @@
 import type { Core, Integers, Vector } from "./core";
+import type { Steps } from "./steps";
 
 /** A dense linear system whose rows may be in any units: they are equilibrated before the pivots are chosen. */
 export class ScaledSystem {
@@ -27,7 +28,7 @@ export class ScaledSystem {
   }
 
   /** The same, with a pause after each panel. */
-  *factorInSteps(): Generator<void, boolean> {
+  *factorInSteps(): Steps<boolean> {
     const { size, matrix, pivots } = this;
     let first = this.equilibrate() ? 0 : -1;
     while (first >= 0 && first < size) {

@@ -1,14 +1,15 @@
 // The error of a scheme, from other solves of the same problem.
+
 import { readerOf } from "../bases/expansion";
 import { plainPositions, valuesOf } from "../bases/mesh";
 import type { Reader } from "../bases/reader";
+import { largest } from "../core/arrays";
 import { OndeletteError } from "../errors";
 import type { Model } from "../model/model";
 import { GaveUp, type Outcome, shown, type Task, ZONE_MARGIN } from "../solvers/outcome";
 import { eigenvalueGap, type Values } from "../solvers/spectrum/values";
 import { boxOf } from "./grid/box";
 import { type Corner, jumpsOf } from "./grid/corners";
-import { largest } from "./parts/matrix";
 import { evenEdges } from "./parts/mesh";
 import { columnsOf, type Engine, type Refinement, type Result, solveByAuto } from "./parts/run";
 

@@ -1,6 +1,8 @@
 // Alhejaili and Alharbi (2023): central differences, of orders up to 3, on nodes that stay put or follow the arc length
 // of the solution. The nodes are unknowns beside the values, so a step is one banded system.
+
 import { intervalOf, slidingAxis } from "../bases/nodal";
+import { largest } from "../core/arrays";
 import { Tape } from "../core/tape";
 import { OndeletteError } from "../errors";
 import { compileTape } from "../language/compile";
@@ -10,7 +12,6 @@ import type { Task } from "../solvers/outcome";
 import { type Box, isValueAt, localFields } from "./grid/box";
 import { initialData, strideOf, unstableError } from "./grid/stepping";
 import { combine } from "./grid/time-rules";
-import { largest } from "./parts/matrix";
 import { badOption, evenEdges } from "./parts/mesh";
 import { type Result, settle, valuesOnGrid } from "./parts/run";
 

@@ -1,7 +1,9 @@
 // The eigenvalues of largest magnitude of an operator, by Arnoldi's method on a block of vectors (Ruhe 1979).
 // One vector alone would find a double eigenvalue only once.
+
 import type { Core, Vector } from "../core/core";
 import { eigensystem } from "../core/eigen";
+import type { Steps } from "../core/steps";
 import type { LinearMap } from "./krylov";
 
 /** A vector that keeps less than this share of its length adds nothing to the basis. */
@@ -73,7 +75,7 @@ function pairsOf(core: Core, size: number, basis: Vector, columns: readonly Floa
  * All the Ritz pairs, largest first, once they are `enough`, the steps are spent or the operator's range is exhausted.
  * The basis stays on the core's stack, for `vector`, and so does whatever `apply` allocates.
  */
-export function* arnoldi(core: Core, size: number, settings: ArnoldiSettings): Generator<void, RitzPair[]> {
+export function* arnoldi(core: Core, size: number, settings: ArnoldiSettings): Steps<RitzPair[]> {
   const { kernels } = core;
   const { apply, block, least, most, enough } = settings;
   const room = most + block;

@@ -1,6 +1,8 @@
 // A direct solver that eliminates along a tree of cells: first inside each cell, then on the side that two halves
 // share. That is nested dissection (George 1973) in multifrontal form (Duff and Reid 1983), at the speed of dense products.
+
 import type { Core, Integers, Vector } from "../core/core";
+import type { Steps } from "../core/steps";
 import type { Fronts } from "./fronts";
 
 /**
@@ -37,7 +39,7 @@ export class Frontal {
   }
 
   /** False if the matrix is singular. Run it with `finish`, or with `watch` to let it be interrupted. */
-  *factor(assemble: Assemble, copy = 0): Generator<void, boolean> {
+  *factor(assemble: Assemble, copy = 0): Steps<boolean> {
     if (!this.fronts.regular) return false;
     const { openFront, factorFront } = this.core.kernels;
     const { table, stack, places } = this;

@@ -1,4 +1,5 @@
 // The plan of a sparse LU along a tree of cells: which rows and columns meet in each dense front, and where it is stored.
+import type { Steps } from "../core/steps";
 
 /** A node of the tree. The nodes are listed with each one straight after its subtree. */
 export interface Group {
@@ -88,7 +89,7 @@ export interface Fronts {
   readonly operations: number;
 }
 
-export function* planFronts(groups: readonly Group[], size: number): Generator<void, Fronts> {
+export function* planFronts(groups: readonly Group[], size: number): Steps<Fronts> {
   const down = new Reach(
     size,
     groups.map(({ rows }) => rows),

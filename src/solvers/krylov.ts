@@ -1,7 +1,7 @@
 // Matrix-free preconditioned conjugate gradients (Hestenes and Stiefel 1952) and restarted GMRES (Saad and Schultz 1986).
-// Each is a generator that yields after every step: run it with `finish`, or with `watch` to let it be interrupted.
+
 import type { Core, Vector } from "../core/core";
-import type { Monitor } from "./monitor";
+import type { Steps } from "../core/steps";
 
 /** Sets all of `out` from `x`, which it leaves alone. The two never overlap. */
 export type LinearMap = (x: Vector, out: Vector) => void;
@@ -25,25 +25,10 @@ export interface KrylovResult {
   readonly residual: number;
 }
 
-export type KrylovRun = Generator<void, KrylovResult>;
+export type KrylovRun = Steps<KrylovResult>;
 
 /** A cycle of GMRES that leaves this much of the residual has stalled. */
 const STALL = 0.98;
-
-export function finish<T>(run: Generator<void, T>): T {
-  for (;;) {
-    const step = run.next();
-    if (step.done) return step.value;
-  }
-}
-
-export async function watch<T>(run: Generator<void, T>, monitor: Monitor, stage: string): Promise<T> {
-  for (;;) {
-    const step = run.next();
-    if (step.done) return step.value;
-    if (monitor.due()) await monitor.pause({ stage });
-  }
-}
 
 /** The system scaled so that its right-hand side is of order one, which keeps inner products in range. */
 function scaledSystem(core: Core, apply: LinearMap, b: Vector, x: Vector) {

@@ -1,3 +1,4 @@
+import type { Steps } from "../core/steps";
 import { OndeletteError } from "../errors";
 import type { Progress } from "../options";
 
@@ -31,6 +32,15 @@ export class Monitor {
     }
     this.throwIfAborted();
     this.resumed = performance.now();
+  }
+
+  /** Runs work, pausing between its steps when that is due. */
+  async watch<T>(steps: Steps<T>, stage: string): Promise<T> {
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return step.value;
+      if (this.due()) await this.pause({ stage });
+    }
   }
 
   throwIfAborted(): void {

@@ -1,22 +1,20 @@
 // Newton's method, damped by the affine-invariant test of Deuflhard (2004): a step is good if the next correction,
 // computed with the same Jacobian, is smaller. So the scaling of the equations does not matter.
+
 import type { Core, Vector } from "../core/core";
-import { finish, watch } from "./krylov";
+import { type Done, finish, type Steps } from "../core/steps";
 import type { Monitor } from "./monitor";
 
+/** A method that takes long returns its work as steps, not yet begun, so that a watched run can pause within it. */
 export interface NonlinearSystem {
   readonly size: number;
   /** A linear system is factored once, and never damped. */
   readonly linear: boolean;
-  residual(x: Vector, out: Vector): void;
-  residualInSteps?(x: Vector, out: Vector): Generator<void, void>;
+  residual(x: Vector, out: Vector): Steps | Done;
   /** Factors the Jacobian at the point of the last `residual`; false if it is singular or not finite. */
-  factor(): boolean;
-  /** The same, where that takes so long that a watched run should pause within it. */
-  factorInSteps?(): Generator<void, boolean>;
+  factor(): Steps<boolean> | boolean;
   /** Overwrites a residual with the correction that it calls for. */
-  solve(rhs: Vector): void;
-  solveInSteps?(rhs: Vector): Generator<void, void>;
+  solve(rhs: Vector): Steps | Done;
   /** Fixes the weights of `norm` from the point of the last `residual` and the first correction there. */
   weigh?(correction: Vector): void;
   /** The size of a correction, relative to the unknowns. */
@@ -66,10 +64,10 @@ export class Newton {
 
   /** The same, for systems large enough that the caller may want to interrupt. */
   runWatched(x: Vector, settings: NewtonSettings, monitor: Monitor): Promise<NewtonVerdict> {
-    return watch(this.steered(x, settings), monitor, `Newton's method on ${this.system.size} unknowns`);
+    return monitor.watch(this.steered(x, settings), `Newton's method on ${this.system.size} unknowns`);
   }
 
-  private *steered(x: Vector, settings: NewtonSettings): Generator<void, NewtonVerdict> {
+  private *steered(x: Vector, settings: NewtonSettings): Steps<NewtonVerdict> {
     this.damping = 1;
     if (!(yield* this.evaluate(x))) return "not-finite";
     for (let i = 0; i < settings.iterations; i++) {
@@ -80,9 +78,9 @@ export class Newton {
     return "diverged";
   }
 
-  private *evaluate(x: Vector): Generator<void, boolean> {
-    if (this.system.residualInSteps) yield* this.system.residualInSteps(x, this.residual);
-    else this.system.residual(x, this.residual);
+  private *evaluate(x: Vector): Steps<boolean> {
+    const steps = this.system.residual(x, this.residual);
+    if (steps) yield* steps;
     return Number.isFinite(this.core.kernels.maxAbs(this.system.size, this.residual.address));
   }
 
@@ -95,24 +93,25 @@ export class Newton {
   }
 
   /** Moves `trial` along `correction` from x, and returns the size of the correction there, left in `next`. */
-  private *attempt(x: Vector, fraction: number): Generator<void, number> {
+  private *attempt(x: Vector, fraction: number): Steps<number> {
     this.copy(this.trial, x);
     this.subtract(this.trial, fraction, this.correction);
     if (!(yield* this.evaluate(this.trial))) return Number.NaN;
     this.copy(this.next, this.residual);
-    if (this.system.solveInSteps) yield* this.system.solveInSteps(this.next);
-    else this.system.solve(this.next);
+    const steps = this.system.solve(this.next);
+    if (steps) yield* steps;
     return this.system.norm(this.next);
   }
 
   /** One Jacobian, and as many corrections as it is good for. On entry and on going on, `residual` is that of x. */
-  private *iterate(x: Vector, settings: NewtonSettings): Generator<void, NewtonVerdict | undefined> {
+  private *iterate(x: Vector, settings: NewtonSettings): Steps<NewtonVerdict | undefined> {
     const { system } = this;
     this.steps++;
-    if (!(system.factorInSteps ? yield* system.factorInSteps() : system.factor())) return "singular";
+    const regular = system.factor();
+    if (!(typeof regular === "boolean" ? regular : yield* regular)) return "singular";
     this.copy(this.correction, this.residual);
-    if (system.solveInSteps) yield* system.solveInSteps(this.correction);
-    else system.solve(this.correction);
+    const steps = system.solve(this.correction);
+    if (steps) yield* steps;
     system.weigh?.(this.correction);
     let size = system.norm(this.correction);
     if (!Number.isFinite(size)) return "singular";

@@ -1,27 +1,15 @@
 // Says in words what kind of problem a model is, so that a user can see that it was read as meant.
 import { childrenOf, type Expr, type Integral, isLocal, nodesOf } from "../language/expression";
 import { plural } from "../language/source";
+import { isLinear } from "../language/terms";
 import type { Model } from "../model/model";
 
-const NONLINEAR = 2;
-
 /** Whether the statements are of degree one in the unknown functions. The eigenvalue counts as a coefficient. */
-function isLinear(model: Model, nodes: readonly Expr[]): boolean {
-  const degrees = new Map<Expr, number>();
-  const degreeOf = (node: Expr): number => {
-    const below = childrenOf(node).map((child) => degrees.get(child) as number);
-    const free = (from: number): boolean => below.slice(from).every((degree) => degree === 0);
-    if (node.kind === "scalar") return node.index === model.eigenvalue ? 0 : 1;
-    if (node.kind === "field") return free(0) ? 1 : NONLINEAR;
-    if (free(0)) return 0;
-    const name = node.kind === "call" ? node.name : undefined;
-    if (name === "mul") return below[0] + below[1];
-    if (name === "add" || name === "sub" || (name === "select" && below[0] === 0)) return Math.max(...below);
-    const carriesFirst = name === "neg" || name === "div" || node.kind === "operator" || node.kind === "integral";
-    return carriesFirst && free(1) ? below[0] : NONLINEAR;
-  };
-  for (const node of nodes) degrees.set(node, degreeOf(node));
-  return nodes.every((node) => (degrees.get(node) as number) < NONLINEAR);
+function isLinearModel({ equations, conditions, eigenvalue }: Model): boolean {
+  return isLinear(
+    [...equations, ...conditions].map(({ residual }) => residual),
+    (node) => node.kind === "field" || (node.kind === "scalar" && node.index !== eigenvalue),
+  );
 }
 
 function isFractional(node: Expr): boolean {
@@ -70,9 +58,7 @@ export function describeProblem(model: Model): string {
   const differential = integrates ? "integro-differential" : "differential";
   const fractional = nodes.some((node) => node.hasUnknown && isFractional(node));
   const words = [
-    isLinear(model, nodesOf([...model.equations, ...model.conditions].map(({ residual }) => residual)))
-      ? "linear"
-      : "nonlinear",
+    isLinearModel(model) ? "linear" : "nonlinear",
     model.noises.length > 0 && "stochastic",
     fractional && "fractional",
     shifted && "delay",

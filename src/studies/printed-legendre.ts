@@ -1,6 +1,8 @@
 // The shifted Legendre scheme of Balachandar, Uma and Venkatesh 2024, as printed. IT DOES NOT CONVERGE: its matrix of
 // stochastic integration sees only B(1/4) and B(1/2). It is here for `ondelette reproduce`, and is no method of `solve`.
+
 import { gaussRule, legendreValues } from "../bases/legendre";
+import { dot } from "../core/arrays";
 import type { Core } from "../core/core";
 import { loadCore, withCore } from "../core/load";
 import { runOnArrays } from "../core/tape";
@@ -28,12 +30,6 @@ const SETTLED = 1e-8;
 
 /** A linear map, by what it does to each shifted Legendre polynomial at a time. */
 type Operator = (time: number, size: number) => Float64Array;
-
-function dot(a: ArrayLike<number>, b: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < b.length; i++) sum += a[i] * b[i];
-  return sum;
-}
 
 function shapes(time: number, size: number, derivative = 0): Float64Array {
   return legendreValues(2 * time - 1, new Float64Array(size), derivative).map((value) => value * 2 ** derivative);

@@ -1,6 +1,8 @@
 // Reads the quantity of a published entry off a solution.
+
 import { plainPositions } from "../bases/mesh";
 import { nodalReader, slidingAxis } from "../bases/nodal";
+import { largest } from "../core/arrays";
 import { OndeletteError } from "../errors";
 import type { Problem } from "../model/problem";
 import { contentsOf } from "../solution/contents";
@@ -15,10 +17,6 @@ export interface Measurement {
 }
 
 const DEFAULT_REFERENCE_TOL = 1e-12;
-
-function largest(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-}
 
 function normOf(norm: Quantity["norm"], error: Float64Array, truth: Float64Array, first: ArrayLike<number>): number {
   const squares = (values: Float64Array, weight: (i: number) => number): number =>

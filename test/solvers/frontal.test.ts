@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
 import { withCore } from "../../src/core/load";
+import { finish } from "../../src/core/steps";
 import { Frontal } from "../../src/solvers/frontal";
 import { planFronts } from "../../src/solvers/fronts";
-import { finish } from "../../src/solvers/krylov";
 import { Random } from "../support/manufactured/random";
 
 const span = (first, count) => Array.from({ length: count }, (_, i) => first + i);

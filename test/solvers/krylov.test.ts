@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { withCore } from "../../src/core/load";
-import { conjugateGradients, finish, gmres } from "../../src/solvers/krylov";
+import { finish } from "../../src/core/steps";
+import { conjugateGradients, gmres } from "../../src/solvers/krylov";
 
 const N = 101;
 const truth = Float64Array.from({ length: N }, (_, i) => Math.sin(i * i));

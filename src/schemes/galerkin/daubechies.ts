@@ -5,13 +5,13 @@ import { filterBank } from "../../bases/filters";
 import { plainPositions } from "../../bases/mesh";
 import { slidingAxis, stencil } from "../../bases/nodal";
 import { connection, interpolatingMask, momentRule } from "../../bases/refinable";
+import { largest } from "../../core/arrays";
 import type { Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { isLinear } from "../../language/terms";
 import { range } from "../../solvers/galerkin/region";
-import { finish } from "../../solvers/krylov";
 import type { NonlinearSystem } from "../../solvers/newton";
 import { estimated } from "../estimate";
-import { largest } from "../parts/matrix";
 import { badOption, evenEdges } from "../parts/mesh";
 import { type Engine, failureOf, iterate } from "../parts/run";
 import type { Scheme } from "../scheme";
@@ -86,7 +86,7 @@ const engine: Engine = async (task, refinement) => {
     });
     return all;
   };
-  function* residualInSteps(y: Vector, out: Vector): Generator<void> {
+  function* residual(y: Vector, out: Vector): Steps {
     const c = y.data.slice();
     state = [c, ...rows.map(() => new Float64Array(size))];
     for (let p = 0; p < size; p++) {
@@ -100,7 +100,7 @@ const engine: Engine = async (task, refinement) => {
     const [values] = evaluate((expr) => [expr]);
     out.data.set(values.map((value, p) => value + (p === 0 || p === size - 1 ? 0 : shift[p])));
   }
-  function* factorInSteps(): Generator<void, boolean> {
+  function* factor(): Steps<boolean> {
     const slopes = evaluate((expr) => problem.slopesOf(expr));
     band.clear();
     for (let p = 0; p < size; p++) {
@@ -120,10 +120,8 @@ const engine: Engine = async (task, refinement) => {
   const system: NonlinearSystem = {
     size,
     linear: isLinear([problem.residual, ...(problem.ends ?? [])]),
-    residual: (y, out) => finish(residualInSteps(y, out)),
-    residualInSteps,
-    factor: () => finish(factorInSteps()),
-    factorInSteps,
+    residual,
+    factor,
     solve: (rhs) => band.solve(rhs),
     weigh(correction) {
       scale = Math.max(largest(state[0]), largest(correction.data)) || 1;

@@ -1,10 +1,13 @@
 // Steady periodic flow on products of interpolating scaling functions (Faustino, Kähler and Teschke 2006). Terms that
 // are linear with constant coefficients have exact Galerkin matrices, and the rest use the knot rule. The exact inverse
 // of the first part, by the FFT, preconditions Newton's method with GMRES.
+
 import { plainPositions } from "../../bases/mesh";
 import { type NodalExpansion, nodalReader, slidingAxis } from "../../bases/nodal";
 import { autocorrelation, type Centred, connection, interpolatingMask } from "../../bases/refinable";
+import { largest } from "../../core/arrays";
 import type { Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { runOnArrays } from "../../core/tape";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
@@ -16,10 +19,9 @@ import { rolesOf, total } from "../../solvers/galerkin/roles";
 import { tabulate, transform } from "../../solvers/galerkin/shapes";
 import { sortConditions } from "../../solvers/galerkin/statements";
 import { unknownLeaves, without } from "../../solvers/galerkin/weak-form";
-import { finish, gmres } from "../../solvers/krylov";
+import { gmres } from "../../solvers/krylov";
 import type { NonlinearSystem } from "../../solvers/newton";
 import { estimated } from "../estimate";
-import { largest } from "../parts/matrix";
 import { evenEdges } from "../parts/mesh";
 import { columnsOf, type Engine, failureOf, iterate, linearPart } from "../parts/run";
 import type { Scheme } from "../scheme";
@@ -217,7 +219,7 @@ const engine: Engine = async (task, refinement) => {
   };
   const x = core.vector(count * area);
   const step = core.scratch(x.length);
-  function* solveInSteps(rhs: Vector): Generator<void> {
+  function* solve(rhs: Vector): Steps {
     step.data.fill(0);
     const run = yield* gmres(core, rhs, step, { apply, tolerance: 1e-10, iterations: 400, restart: 100 });
     iterations = Math.max(iterations, run.iterations);
@@ -234,8 +236,7 @@ const engine: Engine = async (task, refinement) => {
       partials = evaluate(slopes);
       return true;
     },
-    solve: (rhs) => finish(solveInSteps(rhs)),
-    solveInSteps,
+    solve,
     weigh(correction) {
       scale = Math.max(largest(x.data), largest(correction.data)) || 1;
     },

@@ -1,9 +1,12 @@
 // The adaptive Newton-Schwarz method (Lellek 2015). Each patch has its own space of quadratic splines that vanish on its
 // boundary, on a tree of cells that grows where the residual is largest. Newton's corrections are found on the patches
 // independently, and combined by GMRES.
+
 import { readerOf } from "../../bases/expansion";
 import { plainPositions } from "../../bases/mesh";
+import { largest } from "../../core/arrays";
 import type { Core, Integers, Vector } from "../../core/core";
+import { finish, type Steps } from "../../core/steps";
 import { Frontal } from "../../solvers/frontal";
 import { planFronts } from "../../solvers/fronts";
 import { samplingGrid } from "../../solvers/galerkin/accuracy";
@@ -17,10 +20,9 @@ import { type Box, range } from "../../solvers/galerkin/region";
 import { type Roles, rolesOf, total, unsupported } from "../../solvers/galerkin/roles";
 import { transform } from "../../solvers/galerkin/shapes";
 import { guessOf } from "../../solvers/galerkin/steady";
-import { finish, gmres, watch } from "../../solvers/krylov";
+import { gmres } from "../../solvers/krylov";
 import { Newton, type NonlinearSystem } from "../../solvers/newton";
 import { GaveUp, type Outcome, type Task } from "../../solvers/outcome";
-import { largest } from "../parts/matrix";
 import { badOption } from "../parts/mesh";
 import { failureOf } from "../parts/run";
 import type { Scheme } from "../scheme";
@@ -82,20 +84,12 @@ class Schwarz implements NonlinearSystem {
     this.coefficients = total(covers);
   }
 
-  residual(x: Vector, out: Vector): void {
-    finish(this.residualInSteps(x, out));
-  }
-
-  residualInSteps(x: Vector, out: Vector): Generator<void> {
+  residual(x: Vector, out: Vector): Steps {
     this.point.data.set(x.data);
     return this.assembly.residual(x, out);
   }
 
-  factor(): boolean {
-    return finish(this.factorInSteps());
-  }
-
-  *factorInSteps(): Generator<void, boolean> {
+  *factor(): Steps<boolean> {
     const { core } = this;
     for (const [cell, part] of this.cells) {
       core.scoped(() => {
@@ -118,11 +112,7 @@ class Schwarz implements NonlinearSystem {
     return true;
   }
 
-  solve(rhs: Vector): void {
-    finish(this.solveInSteps(rhs));
-  }
-
-  *solveInSteps(rhs: Vector): Generator<void> {
+  *solve(rhs: Vector): Steps {
     const { core, size } = this;
     const mark = core.mark();
     const [step, local] = [core.vector(size), core.scratch(size)];
@@ -157,7 +147,7 @@ class Schwarz implements NonlinearSystem {
 }
 
 /** The cells to split, by the residual against the polynomials of the next degree. In the plane it needs no scaling. */
-function* marked(core: Core, problem: Variational, series: Series): Generator<void, Box[]> {
+function* marked(core: Core, problem: Variational, series: Series): Steps<Box[]> {
   const richer = yield* Discrete.of(core, problem, DEGREE + 1);
   const [x, residual] = [core.upload(yield* richer.vectorOf(sourceOf(core, series), [])), core.scratch(richer.size)];
   yield* new Assembly(richer, problem.pieces).residual(x, residual);
@@ -211,7 +201,7 @@ async function run(task: Task): Promise<Outcome> {
   if (refinement === "layer") throw badOption('For newton-schwarz, refinement is "graded" or "uniform".');
   const split = (cells: readonly Box[]): boolean =>
     cells.filter((cell) => region.split(cell, 0) && region.split(cell, 1)).length > 0;
-  const watched = <T>(steps: Generator<void, T>): Promise<T> => watch(steps, monitor, "Refining the patches");
+  const watched = <T>(steps: Steps<T>): Promise<T> => monitor.watch(steps, "Refining the patches");
   split(region.leaves());
   let series: Series | undefined;
   let [unknowns, newtonSteps, iterations] = [0, 0, 0];

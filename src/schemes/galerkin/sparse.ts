@@ -6,7 +6,7 @@ import { autocorrelation, connection } from "../../bases/refinable";
 import type { Core, Integers, Vector } from "../../core/core";
 import { OndeletteError } from "../../errors";
 import { facesOf } from "../../model/faces";
-import { conjugateGradients, watch } from "../../solvers/krylov";
+import { conjugateGradients } from "../../solvers/krylov";
 import { GaveUp } from "../../solvers/outcome";
 import { estimated } from "../estimate";
 import { evenEdges } from "../parts/mesh";
@@ -222,7 +222,7 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
   };
   const rhs = core.upload(new Float64Array(slots).map((slot) => ofF.data[slot]));
   const run = conjugateGradients(core, weighed(rhs, rhs), x, { apply: scaled, tolerance: 1e-12, iterations: 2000 });
-  const { converged, iterations } = await watch(run, monitor, `Conjugate gradients on ${slots.length} coefficients`);
+  const { converged, iterations } = await monitor.watch(run, `Conjugate gradients on ${slots.length} coefficients`);
   if (!converged)
     throw new GaveUp(
       "Conjugate gradients did not converge: b is too large or too uneven for the diagonal scaling. Use auto.",

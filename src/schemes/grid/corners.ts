@@ -1,8 +1,8 @@
 // Places where the values given on two faces disagree, so that the solution jumps there.
+import { largest } from "../../core/arrays";
 import type { Core } from "../../core/core";
 import { valueAt } from "../../language/rewrite";
 import { operatorsAsIntegrals } from "../../model/operators";
-import { largest } from "../parts/matrix";
 import { valuesOnGrid } from "../parts/run";
 import { type Box, isValueAt } from "./box";
 

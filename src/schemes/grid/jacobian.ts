@@ -1,10 +1,12 @@
 // The Jacobian of a lattice. In two variables it is never formed: GMRES applies its Kronecker products, preconditioned by
 // the nearest Kronecker sum, which is solved in Schur form (Bartels and Stewart 1972) and is exact for constant coefficients.
+import { largest } from "../../core/arrays";
 import type { Vector } from "../../core/core";
 import { type SchurForm, schurForm, solveKroneckerSum } from "../../core/eigen";
+import type { Steps } from "../../core/steps";
 import { scatteredVector } from "../../solvers/arnoldi";
 import { gmres } from "../../solvers/krylov";
-import { entryOf, Factors, largest, MOST_DENSE, zeros } from "../parts/matrix";
+import { entryOf, Factors, MOST_DENSE, zeros } from "../parts/matrix";
 import type { Lattice } from "./lattice";
 
 /** Up to this size a dense factorisation is as fast. */
@@ -46,7 +48,7 @@ export class Jacobian {
     });
   }
 
-  private factorDensely(factors: Factors): Generator<void, boolean> {
+  private factorDensely(factors: Factors): Steps<boolean> {
     const { lattice } = this;
     const { core, count, size, shape, terms, lines } = lattice;
     factors.entries.data.fill(0);
@@ -103,7 +105,7 @@ export class Jacobian {
   }
 
   /** Term k changes by `gains[k]` for each unit of the unknown. False if the Jacobian is singular or not finite. */
-  *factor(gains: readonly number[]): Generator<void, boolean> {
+  *factor(gains: readonly number[]): Steps<boolean> {
     const { core, lines, size, count, partials } = this.lattice;
     this.gains = gains;
     if (this.factors) return yield* this.factorDensely(this.factors);
@@ -123,7 +125,7 @@ export class Jacobian {
   }
 
   /** Overwrites the right-hand side, with NaN if no solution is found. */
-  *solve(rhs: Vector): Generator<void, void> {
+  *solve(rhs: Vector): Steps {
     const { core, count, size } = this.lattice;
     if (!this.factors) {
       this.guess.data.fill(0);

@@ -1,6 +1,8 @@
 // A formula that meets an unknown's conditions along some axes: the Boolean sum of the polynomial interpolants along
 // each (Coons 1967, Gordon 1971). What is left of the unknown has homogeneous conditions.
+
 import { scaledPower } from "../../bases/integrated";
+import { largest } from "../../core/arrays";
 import type { Core } from "../../core/core";
 import { gamma } from "../../core/functions";
 import { OndeletteError } from "../../errors";
@@ -9,7 +11,6 @@ import type { Expr } from "../../language/expression";
 import { valueAt } from "../../language/rewrite";
 import type { Axis } from "../../model/model";
 import { operatorsAsIntegrals } from "../../model/operators";
-import { largest } from "../parts/matrix";
 import { valuesOnGrid } from "../parts/run";
 import type { Box, End } from "./box";
 

@@ -1,13 +1,13 @@
 // The modes of A w = lambda B w on a lattice.
+import { largest } from "../../core/arrays";
 import type { Vector } from "../../core/core";
+import { finish } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { scatteredVector } from "../../solvers/arnoldi";
-import { finish, watch } from "../../solvers/krylov";
 import type { Task } from "../../solvers/outcome";
 import { GridSearch } from "../../solvers/spectrum/grids";
 import { balanced } from "../../solvers/spectrum/inverse";
 import { blend, extreme, type Shapes, spectrumOf } from "../../solvers/spectrum/result";
-import { largest } from "../parts/matrix";
 import type { Result } from "../parts/run";
 import type { Box } from "./box";
 import { Jacobian } from "./jacobian";
@@ -62,7 +62,7 @@ export async function solveModes(task: Task, box: Box, layout: Layout): Promise<
       shifted = blend(1, stiffness, -shift, mass);
       partials.data.set(shifted);
       jacobian = new Jacobian(lattice);
-      return watch(jacobian.factor(gains), task.monitor, "finding modes");
+      return task.monitor.watch(jacobian.factor(gains), "finding modes");
     },
     apply(x, image) {
       applyWith(jacobian, mass, x, image);

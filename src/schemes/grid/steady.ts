@@ -1,15 +1,16 @@
 // Every variable of a box collocated at once: elliptic problems, and schemes that treat time like space.
+
 import { plainPositions, valuesOf } from "../../bases/mesh";
 import { nodalReader, slidingAxis, visitStencil } from "../../bases/nodal";
+import { largest } from "../../core/arrays";
 import type { Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { operatorsAsIntegrals } from "../../model/operators";
 import { plainPoints } from "../../solvers/evaluation/points";
 import type { Context, Sink } from "../../solvers/evaluation/program";
-import { finish } from "../../solvers/krylov";
 import type { NonlinearSystem } from "../../solvers/newton";
 import type { Task } from "../../solvers/outcome";
-import { largest } from "../parts/matrix";
 import { columnsOf, failureOf, iterate, type Result } from "../parts/run";
 import type { Box } from "./box";
 import { Cubature } from "./cubature";
@@ -100,7 +101,7 @@ export async function solveSteady(task: Task, box: Box, layout: Layout): Promise
   let [current, scales]: [Float64Array[], number[]] = [[], []];
   // Coefficients are those of a high derivative, and integration smooths most of their rounding away.
   const damping = lines[0][0].inCoefficients ? 1e3 : 1;
-  const factorInSteps = (): Generator<void, boolean> => {
+  const factor = (): Steps<boolean> => {
     lattice.differentiate();
     return jacobian.factor(terms.map(() => 1));
   };
@@ -115,10 +116,8 @@ export async function solveSteady(task: Task, box: Box, layout: Layout): Promise
         nonlocal.values(current),
       );
     },
-    factor: () => finish(factorInSteps()),
-    factorInSteps,
-    solve: (rhs) => finish(jacobian.solve(rhs)),
-    solveInSteps: (rhs) => jacobian.solve(rhs),
+    factor,
+    solve: (rhs) => jacobian.solve(rhs),
     weigh(correction) {
       const sizes = each(correction).map((values, unknown) => Math.max(largest(values), largest(current[unknown])));
       scales = sizes.map((value) => damping * Math.max(value, 1e-6 * largest(sizes)) || 1);

@@ -1,14 +1,16 @@
 // The method of lines: a lattice in space, and any rule in time.
+
 import { slidingAxis } from "../../bases/nodal";
+import { largest } from "../../core/arrays";
 import type { Vector } from "../../core/core";
+import { finish } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { applyOperator, partialIn } from "../../language/calculus";
 import type { Expr, Field } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { operatorsAsIntegrals } from "../../model/operators";
-import { finish } from "../../solvers/krylov";
 import { GaveUp, shown, type Task } from "../../solvers/outcome";
-import { checkPoints, largest } from "../parts/matrix";
+import { checkPoints } from "../parts/matrix";
 import { type Result, settle } from "../parts/run";
 import { type Box, isValueAt, localFields } from "./box";
 import { Jacobian } from "./jacobian";

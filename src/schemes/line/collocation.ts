@@ -1,16 +1,18 @@
 // The equations of a chain at all their points, and its conditions, as one dense nonlinear system.
+
 import { type Positions, plainPositions, valuesOf } from "../../bases/mesh";
 import { type NodalAxis, nodalReader, stencil } from "../../bases/nodal";
 import type { Reader } from "../../bases/reader";
+import { largest } from "../../core/arrays";
 import type { Core, Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import type { Expr, Field } from "../../language/expression";
 import { isLinear } from "../../language/terms";
 import { Evaluator, PANEL_POINTS } from "../../solvers/evaluation/evaluator";
 import { nowhere, type Points, pointsAlong } from "../../solvers/evaluation/points";
 import type { Context, Program, Sink } from "../../solvers/evaluation/program";
-import { finish } from "../../solvers/krylov";
 import type { NonlinearSystem } from "../../solvers/newton";
-import { applied, checkDense, entryOf, Factors, largest, type Matrix, product, zeros } from "../parts/matrix";
+import { applied, checkDense, entryOf, Factors, type Matrix, product, zeros } from "../parts/matrix";
 import { linearPart } from "../parts/run";
 import type { Stages, Table } from "./stages";
 
@@ -202,11 +204,7 @@ export class Collocation implements NonlinearSystem {
     return { rows: size, cols: size, entries };
   }
 
-  factor(): boolean {
-    return finish(this.factorInSteps());
-  }
-
-  factorInSteps(): Generator<void, boolean> {
+  factor(): Steps<boolean> {
     this.jacobian();
     return this.factors.factor();
   }

@@ -1,22 +1,14 @@
 // Where the iteration of a one-variable scheme starts.
+
 import { plainPositions } from "../../bases/mesh";
+import { largest } from "../../core/arrays";
 import { applyOperator, partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { operatorsAsIntegrals } from "../../model/operators";
 import { Evaluator, NO_UNKNOWNS, PANEL_POINTS } from "../../solvers/evaluation/evaluator";
 import { pointsAlong } from "../../solvers/evaluation/points";
 import type { Start, Task } from "../../solvers/outcome";
-import {
-  applied,
-  dividedOrNot,
-  entryOf,
-  fromRows,
-  largest,
-  type Matrix,
-  product,
-  tabulate,
-  transposed,
-} from "../parts/matrix";
+import { applied, dividedOrNot, entryOf, fromRows, type Matrix, product, tabulate, transposed } from "../parts/matrix";
 import { valuesOnGrid } from "../parts/run";
 import type { Stages } from "./stages";
 

@@ -1,9 +1,10 @@
 // Dense matrices on the core's stack, for setting a scheme up. They live until the run's scope ends.
+
 import type { Core, Vector } from "../../core/core";
 import type { CoreMatrix } from "../../core/kronecker";
+import { finish, type Steps } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { scatteredVector } from "../../solvers/arnoldi";
-import { finish } from "../../solvers/krylov";
 
 export type Matrix = CoreMatrix;
 
@@ -73,12 +74,6 @@ export function applied(core: Core, a: Matrix, x: ArrayLike<number>): Float64Arr
   });
 }
 
-export function largest(values: ArrayLike<number>): number {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
-  return most;
-}
-
 /** LU of a matrix whose rows and columns are scaled first, so that neither pivots nor the test depend on units. */
 export class Factors {
   readonly entries: Vector;
@@ -104,7 +99,7 @@ export class Factors {
   }
 
   /** Factors `entries` in place; false if they are singular to working precision, or not finite. */
-  *factor(): Generator<void, boolean> {
+  *factor(): Steps<boolean> {
     const { core, size, entries, pivots, rowScales, columnScales, units } = this;
     const { data } = entries;
     columnScales.fill(0);

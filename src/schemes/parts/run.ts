@@ -1,5 +1,7 @@
 // What the engines behind the schemes share.
+import { largest } from "../../core/arrays";
 import type { Core, Vector } from "../../core/core";
+import { type Steps, stepsOf } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { type Expr, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
@@ -10,7 +12,6 @@ import { plainPoints } from "../../solvers/evaluation/points";
 import { Newton, type NewtonSettings, type NewtonVerdict, type NonlinearSystem } from "../../solvers/newton";
 import { GaveUp, type Outcome, type Task } from "../../solvers/outcome";
 import type { Values } from "../../solvers/spectrum/values";
-import { largest } from "./matrix";
 import type { Trial } from "./trial";
 
 /** An outcome before its error is estimated. */
@@ -85,20 +86,20 @@ const NEWTON: NewtonSettings = { tolerance: 1e-14, noise: 1e-7, iterations: 50, 
 const MOST_PICARD_STEPS = 500;
 
 /** Undamped steps: exactly `count` of them, or until they stop. With `constant`, the matrix is factored once. */
-async function plainSteps(
-  { core, monitor }: Task,
+function* plainSteps(
+  { core }: Task,
   system: NonlinearSystem,
   x: Vector,
   constant: boolean,
   count?: number,
-): Promise<[NewtonVerdict, number]> {
+): Steps<[NewtonVerdict, number]> {
   const correction = core.scratch(system.size);
   for (let step = 1, before = 0; step <= (count ?? MOST_PICARD_STEPS); step++) {
-    if (monitor.due()) await monitor.pause({ stage: `iteration ${step}` });
-    system.residual(x, correction);
+    yield;
+    yield* stepsOf(system.residual(x, correction));
     if (!Number.isFinite(largest(correction.data))) return [step === 1 ? "not-finite" : "diverged", step];
-    if ((step === 1 || !(constant || system.linear)) && !system.factor()) return ["singular", step];
-    system.solve(correction);
+    if ((step === 1 || !(constant || system.linear)) && !(yield* stepsOf(system.factor()))) return ["singular", step];
+    yield* stepsOf(system.solve(correction));
     system.weigh?.(correction);
     const size = system.norm(correction);
     core.kernels.addScaled(system.size, -1, correction.address, x.address);
@@ -112,7 +113,7 @@ async function plainSteps(
 export async function iterate(task: Task, system: NonlinearSystem, x: Vector): Promise<[NewtonVerdict, number]> {
   const { linearization, iterations } = task.settings;
   if (linearization === "picard" || iterations !== undefined)
-    return plainSteps(task, system, x, linearization === "picard", iterations);
+    return task.monitor.watch(plainSteps(task, system, x, linearization === "picard", iterations), "iterating");
   const newton = new Newton(task.core, system);
   return [await newton.runWatched(x, NEWTON, task.monitor), newton.steps];
 }

@@ -1,6 +1,8 @@
 // B (A - shift B)^-1 on one mesh. Its eigenvalues are 1 / (eigenvalue - shift), so those near the shift dominate.
+
 import { type Cell, type Positions, valuesOf } from "../../bases/mesh";
 import type { Vector } from "../../core/core";
+import { finish } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { scatteredVector } from "../arnoldi";
 import type { LinearMap } from "../krylov";
@@ -132,7 +134,7 @@ export class LineInverse implements ShiftedInverse<Iterate> {
       magnitudes ??
       Float64Array.from([...chain.stages.map(({ depth }) => gauge.span ** depth), ...chain.model.scalars.map(() => 1)]);
     grid.plan.newtonSteps++;
-    return system.factor();
+    return finish(system.factor());
   }
 
   readonly apply = (source: Vector, out: Vector): void => {

@@ -1,9 +1,11 @@
 // One march from the start, at one accuracy, adapting the slabs and the mesh as it goes. A second solve with more
 // points in space and time follows on the same cells: it is the result, and their difference is the error estimate.
+
 import { type Cell, distance } from "../../bases/mesh";
 import { boxOf, type Sheet } from "../../bases/sheet";
 import type { Line } from "../../bases/spline";
 import type { TensorBox } from "../../bases/tensor-expansion";
+import { largestFinite } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import type { NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
@@ -11,7 +13,6 @@ import { cellCount, lingering, whereWorst } from "../tensor/adapt";
 import { type Gauge, LEAST_TARGET, type Roughness, worstOf } from "../tensor/gauge";
 import type { Experience } from "../tensor/inverse";
 import { checkRoom, finerLines, hasRoom, refined, SLOW_DECAY, startingLines } from "../tensor/meshes";
-import { largest } from "../tensor/sampler";
 import type { Survey } from "../tensor/survey";
 import { coarsened } from "./coarsen";
 import { Outlook } from "./outlook";
@@ -95,8 +96,8 @@ export class Pass {
     await task.core.scopedAsync(async () => {
       coarse.enter(this.lines);
       const isQuiet = this.course.survey.lasting[evolution.time].length === 2;
-      if (isQuiet && coarse.states.every(({ data }) => largest(data) > 0)) return;
-      for (let failures = 0; !pace.isDone && failures < (largest(this.sizes) > 0 ? 3 : 30); ) {
+      if (isQuiet && coarse.states.every(({ data }) => largestFinite(data) > 0)) return;
+      for (let failures = 0; !pace.isDone && failures < (largestFinite(this.sizes) > 0 ? 3 : 30); ) {
         await this.report();
         const cell = pace.next();
         const sheets = await coarse.attempt(cell, this.sizes, 1e-4);

@@ -1,7 +1,9 @@
 // Integrates the terms of a weak form cell by cell, and their derivatives, one axis at a time (Orszag 1980).
+
 import { gaussRule, type Rule } from "../../bases/legendre";
 import type { Core, Integers, Vector } from "../../core/core";
 import type { CoreMatrix } from "../../core/kronecker";
+import type { Steps } from "../../core/steps";
 import { Tape } from "../../core/tape";
 import { partialIn } from "../../language/calculus";
 import { compileTape } from "../../language/compile";
@@ -253,7 +255,7 @@ export class Assembly {
   }
 
   /** It is zero where a degree of freedom is fixed. */
-  *residual(x: Vector, out: Vector): Generator<void> {
+  *residual(x: Vector, out: Vector): Steps {
     const { core, discrete } = this;
     out.data.fill(0);
     for (const cell of this.parts.keys()) {

@@ -1,7 +1,6 @@
 // What only a solution can tell: whether its sources balance, and whether the conditions that were left over hold.
 import { OndeletteError } from "../../errors";
 import { brief } from "../../language/source";
-import { watch } from "../krylov";
 import { shown, type Task } from "../outcome";
 import type { Accuracy } from "./accuracy";
 import { Assembly } from "./assembly";
@@ -51,8 +50,8 @@ export class Checks {
     if (problem.spares.length === 0) return;
     const scales = this.accuracy.scales(series);
     await core.scopedAsync(async () => {
-      const discrete = await watch(Discrete.of(core, problem, Math.max(...series.sizes) - 1), monitor, STAGE);
-      const x = core.upload(await watch(discrete.vectorOf(sourceOf(core, series), series.scalars), monitor, STAGE));
+      const discrete = await monitor.watch(Discrete.of(core, problem, Math.max(...series.sizes) - 1), STAGE);
+      const x = core.upload(await monitor.watch(discrete.vectorOf(sourceOf(core, series), series.scalars), STAGE));
       for (const { residual, text, sites } of problem.spares) {
         const [misfit, extent] = [problem.graph.call("abs", residual), problem.graph.one].map((expr) =>
           new Assembly(discrete, [{ terms: [{ test: 0, orders: problem.none, expr }], sites }]).integral(x),

@@ -1,7 +1,9 @@
 // The degrees of freedom of all fields on one mesh, and the passage between them and Legendre series.
+
 import { gaussRule } from "../../bases/legendre";
 import type { TensorExpansion } from "../../bases/tensor-expansion";
 import type { Core } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { brief } from "../../language/source";
 import { dataAt } from "./data";
@@ -80,7 +82,7 @@ export class Discrete {
   }
 
   /** On the present mesh. A pressure has two degrees less and may jump, which makes it stable (Maday, Patera and Rønquist 1987). */
-  static *of(core: Core, problem: Variational, degree: number): Generator<void, Discrete> {
+  static *of(core: Core, problem: Variational, degree: number): Steps<Discrete> {
     const discrete = new Discrete(core, problem, degree);
     const { cells, spaces, shapes, offsets } = discrete;
     const byKind: Space[] = [];
@@ -149,7 +151,7 @@ export class Discrete {
     for (let k = 0; k < local.length; k++) out[local[k]] += weight[k] * x[offset + global[k]];
   }
 
-  *seriesOf(x: Float64Array): Generator<void, Series> {
+  *seriesOf(x: Float64Array): Steps<Series> {
     const count = this.problem.model.unknowns.length;
     const shapes = this.shapes.slice(0, count);
     const onCell = (cell: Box): Float64Array[] =>
@@ -176,7 +178,7 @@ export class Discrete {
   }
 
   /** Degrees of freedom that follow a source, and meet the essential conditions. */
-  *vectorOf(source: Source, scalars: readonly number[]): Generator<void, Float64Array> {
+  *vectorOf(source: Source, scalars: readonly number[]): Steps<Float64Array> {
     const x = new Float64Array(this.size);
     const count = this.problem.model.unknowns.length;
     for (const [field, { size, fromLegendre }] of this.shapes.slice(0, count).entries()) {

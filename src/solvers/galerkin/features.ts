@@ -1,6 +1,8 @@
 // A narrow source can hide between the points of a cell, where no error estimate would see it. This finds it first.
+
 import { gaussRule } from "../../bases/legendre";
 import type { Core } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { affineForm } from "../../language/affine";
 import { type Expr, nodesOf } from "../../language/expression";
 import { dataAt } from "./data";
@@ -44,7 +46,7 @@ class Search {
   ) {}
 
   /** Splits cells along the axes that `culprits` gives, and then their halves, until it gives none. */
-  private *refine(spots: readonly Spot[], culprits: (spot: Spot) => number[]): Generator<void> {
+  private *refine(spots: readonly Spot[], culprits: (spot: Spot) => number[]): Steps {
     let pending = spots;
     do {
       const next: Spot[] = [];
@@ -58,7 +60,7 @@ class Search {
   }
 
   /** Until the points of each cell see as much of a formula as there is at its sides, and at the places that it names. */
-  *findPeaks(formula: Expr, spots: readonly Spot[]): Generator<void> {
+  *findPeaks(formula: Expr, spots: readonly Spot[]): Steps {
     const { core, problem, count, tol } = this;
     const { region } = problem;
     const centres = centresOf(formula, region.dimension);
@@ -88,7 +90,7 @@ class Search {
   }
 
   /** Until the rule of each cell integrates the data as a far finer one does. */
-  *matchIntegrals(data: readonly Expr[], spots: readonly Spot[]): Generator<void> {
+  *matchIntegrals(data: readonly Expr[], spots: readonly Spot[]): Steps {
     const { core, problem, count, tol } = this;
     const { region } = problem;
     const { nodes, weights } = gaussRule(count);
@@ -131,7 +133,7 @@ class Search {
 }
 
 /** Splits cells until rules of `count` points along each axis see all the data. */
-export function* resolveData(core: Core, problem: Variational, count: number, tol: number): Generator<void> {
+export function* resolveData(core: Core, problem: Variational, count: number, tol: number): Steps {
   const search = new Search(core, problem, count, tol);
   const spotsOf = (sites: readonly Site[]): Spot[] =>
     sites.flatMap(({ root, sides }) => leavesAt(root, sides).map((cell) => ({ cell, sides })));

@@ -1,10 +1,11 @@
 // Eigenproblems A x = lambda B x on each mesh that the adaptive loop asks for, by shift and invert.
+
 import type { Core } from "../../core/core";
+import { finish, type Steps } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { isLinear } from "../../language/terms";
-import { finish, watch } from "../krylov";
 import type { Outcome, Task } from "../outcome";
 import { degreesBetween } from "../spectrum/aside";
 import { GridSearch } from "../spectrum/grids";
@@ -118,13 +119,13 @@ export class Modes implements Adaptive<Selected<Series>> {
     while (region.leaves().length * (degree - 1) ** region.dimension < least) {
       for (const cell of region.leaves()) for (const a of range(region.dimension)) region.split(cell, a);
     }
-    const systemOf = (own: number): Generator<void, System> => System.of(core, this.problem, own, this.spent);
+    const systemOf = (own: number): Steps<System> => System.of(core, this.problem, own, this.spent);
     const ladder = {
       degrees: degreesBetween(degree + 2, 3),
       at: (own: number) => this.inverseOf(finish(systemOf(own))),
     };
     return core.scopedAsync(async () => {
-      const system = await watch(systemOf(degree), this.task.monitor, "Moving to a finer mesh");
+      const system = await this.task.monitor.watch(systemOf(degree), "Moving to a finer mesh");
       return this.search.on(this.inverseOf(system), ladder);
     });
   }
@@ -151,7 +152,7 @@ export class Modes implements Adaptive<Selected<Series>> {
           [graph.slot("idle"), eigenvalue],
         ]);
         system.use(mapped(problem.pieces, (expr) => replaced(graph, expr, shifted)));
-        return watch(system.factorInSteps(), monitor, `Finding modes among ${size} unknowns`);
+        return monitor.watch(system.factor(), `Finding modes among ${size} unknowns`);
       },
       apply(x, out) {
         finish(mass.residual(x, out));

@@ -1,6 +1,5 @@
 // The automatic Galerkin solver, for unions of boxes, plates with free edges and steady incompressible flow.
 
-import { watch } from "../krylov";
 import type { Outcome, Task } from "../outcome";
 import { adapt } from "./adapt";
 import { checkElliptic } from "./data";
@@ -35,11 +34,7 @@ export async function solveGalerkin(task: Task): Promise<Outcome> {
     roles.pressure === undefined ? 4 : 5,
     Math.round(dimension > 2 ? 1.5 + 0.5 * digits : 2 + 0.75 * digits) + lift,
   );
-  await watch(
-    resolveData(core, problem, degree + 3, Math.max(settings.tol, 1e-10)),
-    task.monitor,
-    "Surveying the data",
-  );
+  await task.monitor.watch(resolveData(core, problem, degree + 3, Math.max(settings.tol, 1e-10)), "Surveying the data");
   return model.eigenvalue === undefined
     ? adapt(
         task,

@@ -1,6 +1,8 @@
 // Numbers the piecewise polynomials of a mesh. Where a small cell meets a large one, the shapes on its side are tied to
 // the large cell's (constrained approximation: Demkowicz, Oden, Rachowicz and Hardy 1989), to any difference of level.
+
 import type { Core } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { type Box, combinations, type Region, range } from "./region";
 import { legendreTable, type Matrix, product, restriction, type Shapes, tabulate } from "./shapes";
 
@@ -56,7 +58,7 @@ export class Space {
   }
 
   /** Fills in `links` and `size`. */
-  *number(cells: readonly Box[]): Generator<void> {
+  *number(cells: readonly Box[]): Steps {
     for (const cell of cells) {
       const mixtures = this.parts.map((_, shape) => this.mixture(cell, shape));
       const count = mixtures.reduce<number>((sum, one) => sum + (typeof one === "number" ? 1 : one.length / 2), 0);

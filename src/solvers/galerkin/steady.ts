@@ -1,11 +1,12 @@
 // Solves a steady problem on each mesh that the adaptive loop asks for, by Newton's method and by continuation.
+
 import { gaussRule } from "../../bases/legendre";
 import { plainPositions } from "../../bases/mesh";
+import type { Steps } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { isLinear } from "../../language/terms";
-import { watch } from "../krylov";
 import { Newton, type NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { Accuracy } from "./accuracy";
@@ -114,8 +115,8 @@ export class Steady implements Adaptive<Series> {
     };
   }
 
-  private watched<T>(steps: Generator<void, T>): Promise<T> {
-    return watch(steps, this.task.monitor, "Moving to a finer mesh");
+  private watched<T>(steps: Steps<T>): Promise<T> {
+    return this.task.monitor.watch(steps, "Moving to a finer mesh");
   }
 
   private failure(): OndeletteError {

@@ -1,8 +1,9 @@
 // The discrete equations on the present mesh, for Newton's method.
+
 import type { Core, Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { Frontal } from "../frontal";
 import { planFronts } from "../fronts";
-import { finish } from "../krylov";
 import type { NonlinearSystem } from "../newton";
 import { Assembly } from "./assembly";
 import { Discrete } from "./discrete";
@@ -50,7 +51,7 @@ export class System implements NonlinearSystem {
   }
 
   /** It lives on the core's stack until the caller's scope ends. */
-  static *of(core: Core, problem: Variational, degree: number, spent: Spent): Generator<void, System> {
+  static *of(core: Core, problem: Variational, degree: number, spent: Spent): Steps<System> {
     const { region, roles } = problem;
     const shapes = total(roles.smoothness.map((ends) => (degree + (ends ? 1 : -1)) ** region.dimension));
     const cells = region.leaves().length;
@@ -82,20 +83,12 @@ export class System implements NonlinearSystem {
     this.assembly = new Assembly(this.discrete, pieces);
   }
 
-  residual(x: Vector, out: Vector): void {
-    finish(this.residualInSteps(x, out));
-  }
-
-  *residualInSteps(x: Vector, out: Vector): Generator<void> {
+  *residual(x: Vector, out: Vector): Steps {
     this.point.data.set(x.data);
     if (this.assembly) yield* this.assembly.residual(x, out);
   }
 
-  factor(): boolean {
-    return finish(this.factorInSteps());
-  }
-
-  factorInSteps(): Generator<void, boolean> {
+  factor(): Steps<boolean> {
     const { core, problem } = this.discrete;
     const { operations, storage } = this.frontal.fronts;
     this.spent.steps++;

@@ -1,4 +1,5 @@
 import type { Core, Integers, Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { Tape } from "../../core/tape";
 import { type Points, sliceOf } from "../evaluation/points";
 import type { Context, Sink } from "../evaluation/program";
@@ -53,7 +54,7 @@ export class Sampled {
   }
 
   /** Builds the quadrature rules that `run` would, with a pause after each slice. */
-  *prepare(): Generator<void, void> {
+  *prepare(): Steps {
     for (const { context, points } of this.slices) {
       for (const leaf of this.equations.remote) leaf.prepare?.(context, points);
       yield;

@@ -1,6 +1,7 @@
 // `method: "auto"` in one variable: picks the solver, and checks what the solver was not told.
 import { gaussRule } from "../../bases/legendre";
 import { edgesOf, plainPositions, pointsIn } from "../../bases/mesh";
+import { largestFinite } from "../../core/arrays";
 import type { OndeletteError } from "../../errors";
 import { type Expr, isLiteral, leavesOf, nodesOf } from "../../language/expression";
 import { buildChain } from "../../model/chain/build";
@@ -45,9 +46,7 @@ function checkPowers(plan: Plan, solved: Solved): void {
     const scales = base.free.every((index) => index === axis.variable.index)
       ? plan.evaluator.program([base]).run(context, points)[0]
       : [1];
-    let largest = 0;
-    for (const value of scales) largest = Math.max(largest, Math.abs(value) || 0);
-    const least = graph.literal(-100 * Math.max(plan.task.settings.tol, 1e-14) * largest);
+    const least = graph.literal(-100 * Math.max(plan.task.settings.tol, 1e-14) * largestFinite(scales));
     return graph.call("select", graph.call("less", base, least), graph.literal(Number.NaN), graph.zero);
   });
   for (const { residual, text } of equations) {

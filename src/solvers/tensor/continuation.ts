@@ -1,6 +1,8 @@
 // Gets Newton's method started on a box: from the guess, from a function that meets the conditions, and failing those
 // by adding so much diffusion that the problem is nearly linear, and taking it away again by steps.
+
 import type { Line } from "../../bases/spline";
+import { largestFinite } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import type { Expr } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
@@ -11,7 +13,6 @@ import { coefficientOf, localField, rewritten } from "./fields";
 import type { Gauge } from "./gauge";
 import { type Layout, layoutOf } from "./layout";
 import { sortedFaces } from "./orders";
-import { largest } from "./sampler";
 import { SteadyProblem, type SteadyTrial, Stuck } from "./steady";
 
 /** The accuracy of the solves on the way. */
@@ -80,7 +81,7 @@ async function byDiffusion(
   const strengths = model.equations.map(({ residual }, e) => {
     const { sign, field } = plainTerms(layout, layout.blocks[e].unknown)[0];
     const [slopes] = sampler.onGrid([coefficientOf(model, field, residual)], sampler.lattice(3));
-    return sign * (Math.sign(slopes[0]) || 1) * (largest(slopes) || 1);
+    return sign * (Math.sign(slopes[0]) || 1) * (largestFinite(slopes) || 1);
   });
   const attempt = (added: number, from: SteadyTrial | undefined): Promise<{ trial: SteadyTrial } | Stuck> => {
     const eased = withEquations(layout, model, (residual, plain, e) =>

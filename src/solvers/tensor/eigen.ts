@@ -1,14 +1,16 @@
 // Eigenproblems on a box: the shifted inverse on each grid that the adaptive loop asks for.
+
 import { type Cell, graded, halves, touchesAnchor } from "../../bases/mesh";
 import type { Sheet } from "../../bases/sheet";
 import type { Line } from "../../bases/spline";
+import { largestFinite } from "../../core/arrays";
+import { finish } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr, Field } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import { isLinear } from "../../language/terms";
 import { fieldsOf } from "../../model/faces";
-import { finish } from "../krylov";
 import type { Outcome, Task } from "../outcome";
 import { degreesBetween } from "../spectrum/aside";
 import { GridSearch } from "../spectrum/grids";
@@ -23,7 +25,7 @@ import type { Layout } from "./layout";
 import { pointCount } from "./meshes";
 import { Network } from "./network";
 import { peakOf } from "./peak";
-import { atEnd, largest } from "./sampler";
+import { atEnd } from "./sampler";
 import { GridSystem } from "./system";
 
 type Shape = readonly Sheet[];
@@ -66,7 +68,7 @@ function withLayers(layout: Layout, line: Line): Line {
       fields.forEach((value, j) => {
         if (slope.unknown !== value.unknown || slope.orders[axis] !== value.orders[axis] + 1) return;
         const ratios = weights[j].map((weight, k) => Math.max(0, ((1 - 2 * side) * weight) / weights[i][k]));
-        rates[side] = Math.max(rates[side], largest(ratios));
+        rates[side] = Math.max(rates[side], largestFinite(ratios));
       });
     });
   }
@@ -175,12 +177,12 @@ class EigenProblem implements GridProblem<EigenTrial> {
         system = new GridSystem(network, { ...settings, atol: 0 }, experience);
         network.eigenvalue = shift;
         system.residual(core.vector(size), work);
-        if (largest(work.data) > 0)
+        if (largestFinite(work.data) > 0)
           throw new OndeletteError(
             "ill-posed",
             "An eigenproblem must have the solution zero. Remove the terms without the unknown.",
           );
-        return system.factor();
+        return finish(system.factor());
       },
       apply(x, out) {
         weights.evaluate(x, out);

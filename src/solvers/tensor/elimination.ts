@@ -1,9 +1,10 @@
 // Direct elimination of the terms of a Jacobian, cell by cell. In a march, each unknown has `depth` layers in time.
+
 import { type LoadedStrip, product, type Strip } from "../../bases/strip";
 import type { Integers, Vector } from "../../core/core";
+import { finish, type Steps } from "../../core/steps";
 import { Frontal } from "../frontal";
 import { type Group, planFronts } from "../fronts";
-import { finish } from "../krylov";
 import type { Network } from "./network";
 import type { Preconditioner, Term } from "./terms";
 
@@ -140,7 +141,7 @@ export class Elimination implements Preconditioner {
     this.words = core.integers(words);
   }
 
-  *factor(copy = 0): Generator<void, boolean> {
+  *factor(copy = 0): Steps<boolean> {
     const { frontal, words, jobs } = this;
     const { addTerm } = this.network.core.kernels;
     const axes = this.network.lines.length + 1;

@@ -1,12 +1,13 @@
 // One tensor grid: the points that each variable runs over, and the matrices for derivatives and integrals along its axes.
+
 import type { Positions } from "../../bases/mesh";
 import { type Line, nodesOn, type Spline, splineOn } from "../../bases/spline";
 import { composed, type Strip } from "../../bases/strip";
+import { finish, type Steps } from "../../core/steps";
 import { anchoredPair } from "../../language/affine";
 import { type Expr, type Field, type Integral, nodesOf, type Operator } from "../../language/expression";
 import { productOf, productsOf } from "../../language/terms";
 import { sideAt } from "../../model/faces";
-import { finish } from "../krylov";
 import { unsupported } from "./fields";
 import type { Layout } from "./layout";
 import type { Channel, Dimension, Factor, Linear } from "./nodes";
@@ -107,7 +108,7 @@ export class Grid {
     to: Dimension | undefined;
     weights: () => Strip;
     /** The same in steps, where they take long. */
-    inSteps?: () => Generator<void, Strip>;
+    inSteps?: () => Steps<Strip>;
   } {
     const { layout } = this;
     const { core } = layout.sampler;
@@ -144,7 +145,7 @@ export class Grid {
       (factor) => !data.includes(factor) || outer(factor).some((dimension) => dimension !== to),
     );
     const others = [...kernel.free, ...limits].filter((index) => index !== variable.index);
-    const inSteps = (): Generator<void, Strip> =>
+    const inSteps = (): Steps<Strip> =>
       kernelWeights(
         layout,
         [line, to && this.lines[layout.space.indexOf(to.axis)]],
@@ -156,7 +157,7 @@ export class Grid {
   }
 
   /** Computes the weights of the equations' integrals, which the lines then keep, in steps between which a solve may pause. */
-  *prepare(): Generator<void, void> {
+  *prepare(): Steps {
     for (const node of nodesOf(this.layout.blocks.map(({ residual }) => residual)))
       if (node.kind === "integral" && node.hasUnknown) yield* this.quadrature(node).inSteps?.() ?? [];
   }

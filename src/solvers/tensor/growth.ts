@@ -1,6 +1,7 @@
 // Refuses evolution problems in which short waves grow without bound (Petrowsky 1938). With its coefficients frozen, the
 // system has waves exp(s t + i k x) where a determinant in s and k vanishes. For large k its roots lie on the edges of
 // the determinant's Newton polygon, and none may run off into the right half-plane.
+import { largestFinite } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import { type Expr, isLocal, leavesOf } from "../../language/expression";
@@ -9,7 +10,7 @@ import type { Faces } from "../../model/faces";
 import type { Model } from "../../model/model";
 import { shown } from "../outcome";
 import { fromInitialData } from "./fields";
-import { atEnd, largest, type Sampler } from "./sampler";
+import { atEnd, type Sampler } from "./sampler";
 
 /** (re + i im) s^rate k^wave */
 interface Monomial {
@@ -143,7 +144,7 @@ export function checkGrowth(
   const slopes = terms.map(({ slope }) => atStart(slope));
   const count = slopes.every(({ free }) => free.length === 0) ? 1 : axes.length > 2 ? 2 : 4;
   const values = sampler.onGrid(slopes, sampler.lattice(count, isFrozen ? [[time, atEnd(axes[time], 0)]] : []));
-  const floors = values.map((own) => 1e-9 * largest(own));
+  const floors = values.map((own) => 1e-9 * largestFinite(own));
   const space = axes.flatMap((_, a) => (a === time ? [] : [a]));
   const directions = space.map((axis) => axes.map((_, a) => Number(a === axis)));
   if (space.length > 1) directions.push(...[1, -1].map((sign) => axes.map((_, a) => (a === space[0] ? sign : 1))));

@@ -1,5 +1,7 @@
 // Approximate inverses of a grid's Jacobian, from the cheapest to the surest, with the unknown constants bordered on.
+
 import type { Integers, Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { Diagonal } from "./diagonal";
 import { Elimination } from "./elimination";
 import { pointCount } from "./meshes";
@@ -73,14 +75,14 @@ export class Inverse {
   }
 
   /** Moves on to a surer method, if there is one. */
-  *escalate(): Generator<void, boolean> {
+  *escalate(): Steps<boolean> {
     if (this.isLastResort) return false;
     this.experience.rung++;
     this.current = undefined;
     return yield* this.factor();
   }
 
-  *factor(): Generator<void, boolean> {
+  *factor(): Steps<boolean> {
     const { network, constants, fields, responses, schur } = this;
     const { core, size, layout } = network;
     for (const { block, coefficient } of this.shifts) {

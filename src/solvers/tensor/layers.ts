@@ -1,11 +1,13 @@
 // Grades a mesh towards the sides where a strong drift leaves the box. The wiggles from such a layer fill the whole box
 // until it is resolved, so refinement could not tell where it is.
+
 import { type Cell, graded } from "../../bases/mesh";
+import { largestFinite } from "../../core/arrays";
 import { partialIn } from "../../language/calculus";
 import type { Side } from "../../model/faces";
 import { localField } from "./fields";
 import type { Layout } from "./layout";
-import { atEnd, largest } from "./sampler";
+import { atEnd } from "./sampler";
 
 /** A cell this many times as wide as a layer still resolves it roughly. */
 const WIDTHS = 10;
@@ -26,7 +28,7 @@ function steepness({ model, sampler, blocks, orders }: Layout, axis: number, sid
       [graph.div(drift, diffusion)],
       sampler.lattice(3, [[axis, atEnd(axes[axis], side)]]),
     );
-    return largest(ratios.map((ratio) => Math.max(0, side ? -ratio : ratio)));
+    return largestFinite(ratios.map((ratio) => Math.max(0, side ? -ratio : ratio)));
   });
   return Math.max(0, ...rates);
 }

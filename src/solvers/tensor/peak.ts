@@ -1,14 +1,14 @@
 import { locate } from "../../bases/mesh";
 import { type Sheet, sampled } from "../../bases/sheet";
 import { alongAxes, product } from "../../bases/strip";
+import { largestFinite } from "../../core/arrays";
 import type { Core } from "../../core/core";
-import { largest } from "./sampler";
 
 /** The value of largest magnitude, by zooming in on the best samples. */
 export function peakOf(core: Core, sheet: Sheet): number {
   const { splines } = sheet;
   const values = sampled(core, sheet, splines);
-  const most = largest(values);
+  const most = largestFinite(values);
   const shape = splines.map(({ size }) => size);
   const indicesOf = (index: number, sizes: readonly number[]): number[] =>
     sizes.map((n, a) => Math.floor(index / product(sizes.slice(a + 1))) % n);
@@ -40,7 +40,7 @@ export function peakOf(core: Core, sheet: Sheet): number {
         shape,
         sheet.data,
       );
-      const size = largest(near);
+      const size = largestFinite(near);
       const index = near.findIndex((value) => Math.abs(value) === size);
       best = near[index];
       indicesOf(

@@ -27,16 +27,6 @@ export function atEnd(axis: Axis, side: number): Positions {
   return beside(axis, side ? axis.end : axis.start, 1 - 2 * side);
 }
 
-/** The largest magnitude among the finite values. */
-export function largest(values: ArrayLike<number>): number {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) {
-    const size = Math.abs(values[i]);
-    if (size > most && size < Number.POSITIVE_INFINITY) most = size;
-  }
-  return most;
-}
-
 export function pointsOf(lattice: Lattice): Points {
   const count = product([...lattice.values()].map(({ anchor }) => anchor.length));
   const coordinates = new Map<number, Coordinate>();

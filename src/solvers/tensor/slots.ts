@@ -1,4 +1,5 @@
 // Checks the number of conditions across each axis, and finds the unknown that each belongs to.
+import { largestFinite } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { dependsOn, type Expr } from "../../language/expression";
 import { brief, plural } from "../../language/source";
@@ -7,7 +8,7 @@ import type { Model } from "../../model/model";
 import { shown } from "../outcome";
 import { coefficientOf, localField } from "./fields";
 import { orderIn, ordersAlong } from "./orders";
-import { beside, evenly, largest, type Sampler } from "./sampler";
+import { beside, evenly, type Sampler } from "./sampler";
 
 /** A condition in its role. */
 export interface Slot extends FaceCondition {
@@ -52,7 +53,7 @@ function needsNoCondition(sampler: Sampler, model: Model, unknown: number, axis:
     const point = { ...beside(axes[axis], side ? end : start, 1), offset: Float64Array.of(offset) };
     const lattice = new Map(axes.map((one, a) => [a, a === axis ? point : evenly(one, 1)]));
     const [diffusion, drift, ...rest] = sampler.onGrid(slopes, lattice).map(([value]) => value);
-    return { repulsion: (drift * offset) / diffusion, weakness: Math.abs(diffusion) / largest(rest) };
+    return { repulsion: (drift * offset) / diffusion, weakness: Math.abs(diffusion) / largestFinite(rest) };
   });
   return near.repulsion > 0.999 || (near.weakness < 1.01e-6 * far.weakness && near.repulsion > -1e3);
 }

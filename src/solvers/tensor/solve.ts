@@ -1,5 +1,7 @@
 // Problems in several variables on a box: decides between a march, a solve of the whole box and an eigenproblem.
+
 import { readerOf } from "../../bases/expansion";
+import { largestFinite } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { rewriter } from "../../language/rewrite";
 import { brief } from "../../language/source";
@@ -20,7 +22,7 @@ import { layoutOf } from "./layout";
 import { firstOrderIn, lowered, withDefinitionsUsed, withFixedOrders } from "./lower";
 import { startingLines } from "./meshes";
 import { ordersAlong, sortedFaces } from "./orders";
-import { largest, Sampler } from "./sampler";
+import { Sampler } from "./sampler";
 import { survey } from "./survey";
 import { findZones } from "./zones";
 
@@ -42,7 +44,7 @@ function checkSpare(
     const sizes = termSizes(graph)(residual);
     const [miss, ...scales] = sampler
       .onGrid([residual, sizes, ...fieldsOf(residual).map(anywhere)], sampler.lattice(5), reader)
-      .map(largest);
+      .map(largestFinite);
     if (miss > 100 * settings.tol * Math.max(...scales) + settings.atol) {
       throw new OndeletteError(
         "ill-posed",

@@ -1,8 +1,10 @@
 // Splits the system of one time slab into problems in space alone, two layers each, in the eigenvectors of its matrix in
 // time (Butcher 1976). That is exact where coefficients do not vary over the slab, and a preconditioner where they do.
+
 import { denseStrip, type LoadedStrip } from "../../bases/strip";
 import type { Vector } from "../../core/core";
 import { eigensystem } from "../../core/eigen";
+import type { Steps } from "../../core/steps";
 import { invert } from "./axis-modes";
 import { Elimination } from "./elimination";
 import type { Slab } from "./grid";
@@ -36,7 +38,7 @@ export class Stages implements Preconditioner {
     this.layers = core.scratch(network.size);
   }
 
-  *factor(): Generator<void, boolean> {
+  *factor(): Steps<boolean> {
     const { q, basis, inverse } = this;
     const { core } = this.network;
     const { kernels } = core;

@@ -1,9 +1,11 @@
 // Problems that are solved on the whole box at once: elliptic ones, and those whose integrals or delays rule out a march.
+
 import { fitted, moved, type Sheet } from "../../bases/sheet";
 import { type Line, nodesOn } from "../../bases/spline";
+import { largestFinite } from "../../core/arrays";
 import type { Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { OndeletteError } from "../../errors";
-import { watch } from "../krylov";
 import { Newton, type NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, type Task } from "../outcome";
 import { cellCount, expansionOf, type GridProblem, type Trial } from "./adapt";
@@ -13,7 +15,6 @@ import { Grid } from "./grid";
 import type { Layout } from "./layout";
 import { pointCount } from "./meshes";
 import { Network } from "./network";
-import { largest } from "./sampler";
 import { GridSystem } from "./system";
 
 export interface SteadyTrial extends Trial {
@@ -68,7 +69,7 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
     const { core, monitor, model } = task;
     return core.scopedAsync(async () => {
       if (monitor.due()) await monitor.pause({ stage: `solving on ${pointCount(lines)} points` });
-      await watch(new Grid(layout, lines).prepare(), monitor, "integrating the kernels");
+      await monitor.watch(new Grid(layout, lines).prepare(), "integrating the kernels");
       const network = new Network(layout, lines);
       const system = new GridSystem(network, task.settings, this.experience);
       const { splines, starts, size } = network;
@@ -85,7 +86,7 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
       this.newtonSteps += newton.steps;
       const { response, cancellation } =
         verdict === "converged" || (layout.linear && verdict === "diverged")
-          ? await watch(this.probe(system), monitor, "checking that the solution is unique")
+          ? await monitor.watch(this.probe(system), "checking that the solution is unique")
           : { response: 0, cancellation: 0 };
       if (layout.linear && (verdict === "singular" || cancellation > SINGULAR)) throw notUnique();
       if (verdict !== "converged")
@@ -163,7 +164,7 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
   }
 
   /** Solves the linearised problem for a smooth source with no symmetry, in one equation at a time so that units do not matter. */
-  private *probe(system: GridSystem): Generator<void, { response: number; cancellation: number }> {
+  private *probe(system: GridSystem): Steps<{ response: number; cancellation: number }> {
     const { network } = system;
     const { core, lines, rows, splines, layout } = network;
     let worst = { response: 0, cancellation: 0 };
@@ -187,7 +188,7 @@ export class SteadyProblem implements GridProblem<SteadyTrial> {
       network.differentiate(source, terms);
       system.termSizes(terms, "change");
       const cancellation = median(terms.data.subarray(start, start + size));
-      if (cancellation > worst.cancellation) worst = { response: largest(source.data), cancellation };
+      if (cancellation > worst.cancellation) worst = { response: largestFinite(source.data), cancellation };
     }
     return worst;
   }

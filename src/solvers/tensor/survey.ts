@@ -1,15 +1,17 @@
 // Looks at the data before anything is solved: where they jump or have a kink, and where they have features that would
 // slip between the points of a coarse mesh.
+
 import { cellBasis } from "../../bases/cell-basis";
 import { legendreSum } from "../../bases/legendre";
 import { type Cell, distance, halves, meshBetween, touchesAnchor } from "../../bases/mesh";
+import { largestFinite } from "../../core/arrays";
 import { affineForm } from "../../language/affine";
 import { type Expr, nodesOf } from "../../language/expression";
 import type { Graph } from "../../language/graph";
 import { termSizes } from "../../language/terms";
 import type { Model } from "../../model/model";
 import { switchesOf } from "../roots";
-import { evenly, largest, type Sampler } from "./sampler";
+import { evenly, type Sampler } from "./sampler";
 import { Scanner, SPARSE_SCAN } from "./scan";
 
 export interface Survey {
@@ -108,9 +110,11 @@ class Surveyor {
             for (let c = 0; c < probes.length; first += probes[c++].fractions.length) each(probes[c], first);
         };
         if (active === cells)
-          visit((_, first) => (scale.size = Math.max(scale.size, largest(samples.subarray(first, first + NODES)))));
+          visit(
+            (_, first) => (scale.size = Math.max(scale.size, largestFinite(samples.subarray(first, first + NODES)))),
+          );
         visit((own, first) => {
-          const rounding = 1e-12 * largest(terms.subarray(first, first + NODES));
+          const rounding = 1e-12 * largestFinite(terms.subarray(first, first + NODES));
           if (this.isUnseen(own, own.cell.width / length, samples.subarray(first), rounding, scale))
             split.set(own.cell, halves(own.cell));
         });
@@ -132,7 +136,7 @@ class Surveyor {
     const { toModal } = cellBasis("gauss", NODES);
     const modal = new Float64Array(NODES);
     for (let n = 0; n < NODES; n++) for (let i = 0; i < NODES; i++) modal[n] += toModal[n * NODES + i] * samples[i];
-    const [content, tail] = [3, NODES - 2].map((from) => largest(modal.subarray(from)));
+    const [content, tail] = [3, NODES - 2].map((from) => largestFinite(modal.subarray(from)));
     let isUnseen = false;
     for (let k = NODES; k < fractions.length; k++) {
       // Next to an end or a break the data may be singular, and what counts is their integral.
@@ -142,7 +146,10 @@ class Surveyor {
       const mustConverge = this.curved ? share > 1 / 20 : share > 1 / 12 || !touchesAnchor(cell) || k < named;
       isUnseen ||= miss > 100 * tail || (mustConverge && miss > 0.05 * content);
       if (k < named && weight === 1)
-        scale.size = Math.max(scale.size, Math.min(Math.abs(samples[k]), 1e3 * largest(samples.subarray(0, NODES))));
+        scale.size = Math.max(
+          scale.size,
+          Math.min(Math.abs(samples[k]), 1e3 * largestFinite(samples.subarray(0, NODES))),
+        );
     }
     return isUnseen && share >= 1e-9;
   }

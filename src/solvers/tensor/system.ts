@@ -1,9 +1,11 @@
 // The equations on one grid, as Newton's method sees them. Corrections come from GMRES on the exact Jacobian,
 // preconditioned on the left so that its residual is a relative error in the unknowns.
+
 import { applyStrips, type LoadedStrip } from "../../bases/strip";
 import type { Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import type { Settings } from "../../options";
-import { finish, gmres } from "../krylov";
+import { gmres } from "../krylov";
 import type { NonlinearSystem } from "../newton";
 import { type Experience, Inverse } from "./inverse";
 import type { Network } from "./network";
@@ -57,11 +59,7 @@ export class GridSystem implements NonlinearSystem {
     this.sizes.set(this.magnitudes(x));
   }
 
-  factor(): boolean {
-    return finish(this.factorInSteps());
-  }
-
-  *factorInSteps(): Generator<void, boolean> {
+  *factor(): Steps<boolean> {
     this.network.linearise();
     this.isFresh = this.stale || this.inverse.exact;
     this.stale = false;
@@ -69,11 +67,7 @@ export class GridSystem implements NonlinearSystem {
     return !this.stale;
   }
 
-  solve(rhs: Vector): void {
-    finish(this.solveInSteps(rhs));
-  }
-
-  *solveInSteps(rhs: Vector): Generator<void, void> {
+  *solve(rhs: Vector): Steps {
     const { core } = this.network;
     const { inverse } = this;
     if (inverse.exact) {
@@ -100,11 +94,11 @@ export class GridSystem implements NonlinearSystem {
   }
 
   /** Solves for a right-hand side that has nothing to do with the current unknowns, to a relative accuracy. */
-  *solveApart(rhs: Vector, accuracy: number): Generator<void, void> {
+  *solveApart(rhs: Vector, accuracy: number): Steps {
     const kept = { accuracy: this.accuracy, floors: this.floors.slice() };
     for (const magnitudes of [this.sizes, this.hints, this.floors]) magnitudes.fill(0);
     this.accuracy = accuracy;
-    yield* this.solveInSteps(rhs);
+    yield* this.solve(rhs);
     this.accuracy = kept.accuracy;
     this.floors.set(kept.floors);
   }
@@ -164,7 +158,7 @@ export class GridSystem implements NonlinearSystem {
     });
   }
 
-  private *iterate(rhs: Vector): Generator<void, boolean> {
+  private *iterate(rhs: Vector): Steps<boolean> {
     const { network, inverse, size, parts } = this;
     const { core } = network;
     const { kernels } = core;

@@ -1,6 +1,8 @@
 // The Jacobian on a grid as a sum of terms, each a coefficient times a Kronecker product: what preconditioners are made from.
+
 import type { Strip } from "../../bases/strip";
 import type { Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import type { Network } from "./network";
 import type { Linear } from "./nodes";
 
@@ -17,7 +19,7 @@ export interface Preconditioner {
   /** Whether it is the inverse of the sum of the terms. */
   readonly direct: boolean;
   /** False if it is singular. One that takes long comes in steps, between which a solve may pause. */
-  factor(): boolean | Generator<void, boolean>;
+  factor(): boolean | Steps<boolean>;
   solve(residual: Vector): void;
 }
 

@@ -1,4 +1,5 @@
 // Matrices that take values at the nodes of a line to an integral of their interpolant, at some points.
+
 import { cellBasis } from "../../bases/cell-basis";
 import { legendreValues } from "../../bases/legendre";
 import { distance, edgesOf, locate, type Positions } from "../../bases/mesh";
@@ -7,6 +8,7 @@ import type { Reader } from "../../bases/reader";
 import type { Line } from "../../bases/spline";
 import { alongAxes, denseStrip, type Strip } from "../../bases/strip";
 import type { Core } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import type { Expr, Integral } from "../../language/expression";
 import { Evaluator, NO_UNKNOWNS, PANEL_POINTS } from "../evaluation/evaluator";
 import { type Points, sliceOf } from "../evaluation/points";
@@ -71,7 +73,7 @@ export function* kernelWeights(
   node: Integral,
   kernel: Expr,
   points: Points,
-): Generator<void, Strip> {
+): Steps<Strip> {
   const { graph, axes } = layout.model;
   const { core } = layout.sampler;
   const { cells, kind, p, axis } = line;

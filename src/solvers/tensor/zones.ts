@@ -1,5 +1,7 @@
 // Places where the conditions disagree, so that the solution has no value or no slope there.
+
 import { coordinateOf, distance, type Positions } from "../../bases/mesh";
+import { largestFinite } from "../../core/arrays";
 import { dependsOn, type Expr, nodesOf } from "../../language/expression";
 import { rewriter, valueAt } from "../../language/rewrite";
 import { termSizes } from "../../language/terms";
@@ -7,7 +9,7 @@ import { type FaceCondition, type Faces, fieldsOf } from "../../model/faces";
 import type { Axis, Model } from "../../model/model";
 import { shown, ZONE_MARGIN } from "../outcome";
 import { inPlaceOf, solvedFor } from "./fields";
-import { atEnd, beside, largest, type Sampler } from "./sampler";
+import { atEnd, beside, type Sampler } from "./sampler";
 
 export interface Zone {
   /** By axis, where it lies; it runs the whole length of the other axes. */
@@ -54,14 +56,14 @@ export function findZones(
     const solved = solvedFor(model, given.residual);
     if (!solved || solved.field.orders.some(Boolean)) continue;
     const { field, value } = solved;
-    const size = largest(sampler.onGrid([value], sampler.lattice(12, [onFace(given)]))[0]);
+    const size = largestFinite(sampler.onGrid([value], sampler.lattice(12, [onFace(given)]))[0]);
     axes.forEach((axis, a) => {
       for (const place of dependsOn(value, axis.variable) && a !== given.axis ? breaks[a].slice(1, -1) : []) {
         const [before, after] = [-1, 1].map(
           (sign) => sampler.onGrid([value], sampler.lattice(12, [onFace(given), [a, beside(axis, place, sign)]]))[0],
         );
-        const jump = largest(before.map((one, i) => one - after[i]));
-        if (jump > least * Math.max(size, largest(before)))
+        const jump = largestFinite(before.map((one, i) => one - after[i]));
+        if (jump > least * Math.max(size, largestFinite(before)))
           add(
             [
               [given.axis, placeOf(given)],
@@ -92,7 +94,7 @@ export function findZones(
       const { variable, start, end } = axes[other.axis];
       const residual = filled(value);
       const corner = sampler.lattice(12, [onFace(given), onFace(other)]);
-      const [mismatch, terms] = sampler.onGrid([residual, termSizes(graph)(residual)], corner).map(largest);
+      const [mismatch, terms] = sampler.onGrid([residual, termSizes(graph)(residual)], corner).map(largestFinite);
       const ramp = graph.add(
         value,
         graph.scale(
@@ -100,7 +102,7 @@ export function findZones(
           graph.call("exp", graph.div(graph.sub(variable, graph.literal(placeOf(other))), graph.literal(end - start))),
         ),
       );
-      const own = largest(
+      const own = largestFinite(
         sampler.onGrid(
           [filled(valueAt(graph, ramp, axes[given.axis].variable, graph.literal(placeOf(given))))],
           sampler.lattice(12, [onFace(other)]),

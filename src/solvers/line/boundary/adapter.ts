@@ -3,7 +3,6 @@ import { type Cell, halves, locate } from "../../../bases/mesh";
 import { samplePiecewise } from "../../../bases/piecewise";
 import { OndeletteError } from "../../../errors";
 import { nodesOf } from "../../../language/expression";
-import { watch } from "../../krylov";
 import { Newton, type NewtonVerdict } from "../../newton";
 import { switchesOf } from "../../roots";
 import type { Equations } from "../equations";
@@ -138,7 +137,7 @@ export class Adapter {
       system.tolerance = Math.max(1e-3 * target, 1e-15);
       system.hint = variant.linear ? this.hint : undefined;
       plan.fence.forget();
-      if (!this.local) await watch(system.equations.prepare(), monitor, "quadrature");
+      if (!this.local) await monitor.watch(system.equations.prepare(), "quadrature");
       const newton = new Newton(core, system);
       const settings = { tolerance: system.tolerance, noise: Math.max(target, 1e-13), iterations, leastDamping: 1e-4 };
       const verdict = await newton.runWatched(x, variant.linear ? { ...settings, iterations: 4 } : settings, monitor);

@@ -1,8 +1,10 @@
 // The Jacobian of a problem with memory, delays or integrals.
+
 import type { Integers, Vector } from "../../../core/core";
 import { ScaledSystem } from "../../../core/scaled-system";
+import { finish, type Steps } from "../../../core/steps";
 import type { Sink } from "../../evaluation/program";
-import { finish, type LinearMap } from "../../krylov";
+import type { LinearMap } from "../../krylov";
 import { Scatter } from "../scatter";
 import type { Jacobian, Linearisation } from "./jacobian";
 
@@ -51,7 +53,7 @@ export class DenseJacobian implements Jacobian {
     );
   }
 
-  *factor(scales: Float64Array): Generator<void, boolean> {
+  *factor(scales: Float64Array): Steps<boolean> {
     const { grid } = this.of;
     const { gauge, chain } = grid.plan;
     yield* this.assemble();
@@ -82,7 +84,7 @@ export class DenseJacobian implements Jacobian {
     };
   }
 
-  private *assemble(): Generator<void, void> {
+  private *assemble(): Steps {
     const { grid, equations, conditions } = this.of;
     for (const matrix of [this.system.matrix, ...this.adjoints]) matrix.data.fill(0);
     this.seedLocalTerms();
@@ -144,7 +146,7 @@ export class DenseJacobian implements Jacobian {
     };
   }
 
-  private *pullToRoots(): Generator<void, void> {
+  private *pullToRoots(): Steps {
     const { grid } = this.of;
     const {
       size,

@@ -1,4 +1,5 @@
 import type { Vector } from "../../../core/core";
+import type { Steps } from "../../../core/steps";
 import type { LinearMap } from "../../krylov";
 import type { Sampled } from "../sampled";
 import type { Grid } from "./grid";
@@ -12,7 +13,7 @@ export interface Linearisation {
 
 export interface Jacobian {
   /** `scales` are the typical sizes of the stages. False if the matrix is singular. */
-  factor(scales: Float64Array): Generator<void, boolean>;
+  factor(scales: Float64Array): Steps<boolean>;
   /** From the layout of a residual to that of the unknowns, in place. */
   solve(rhs: Vector): void;
   /** The product with a copy of the matrix, where it is dense. This spoils the factors. */

@@ -1,6 +1,8 @@
 // The almost-block-diagonal Jacobian of a problem whose equations are pointwise and whose conditions read cell edges.
+
 import type { Vector } from "../../../core/core";
 import { ScaledSystem } from "../../../core/scaled-system";
+import type { Steps } from "../../../core/steps";
 import type { Sink } from "../../evaluation/program";
 import type { Jacobian, Linearisation } from "./jacobian";
 
@@ -39,7 +41,7 @@ export class LocalJacobian implements Jacobian {
     this.reducedRhs = core.scratch(this.reduced.size);
   }
 
-  *factor(scales: Float64Array): Generator<void, boolean> {
+  *factor(scales: Float64Array): Steps<boolean> {
     const { m, inner, border, kept, reduced, work, sizes } = this;
     const { grid, conditions } = this.of;
     const { gauge, chain } = grid.plan;

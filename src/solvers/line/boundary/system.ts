@@ -1,13 +1,14 @@
 // Collocation at Gauss points on a whole mesh, as a system for Newton's method.
+
 import type { Positions } from "../../../bases/mesh";
 import { samplePiecewise } from "../../../bases/piecewise";
 import type { Reader } from "../../../bases/reader";
 import type { Vector } from "../../../core/core";
+import type { Steps } from "../../../core/steps";
 import { isLiteral } from "../../../language/expression";
 import { hasMemory } from "../../../model/chain/chain";
 import { nowhere } from "../../evaluation/points";
 import { NARROWEST_FEATURE } from "../../evaluation/telltales";
-import { finish } from "../../krylov";
 import type { NonlinearSystem } from "../../newton";
 import type { Equations } from "../equations";
 import type { Iterate } from "../iterate";
@@ -125,11 +126,7 @@ export class BoundarySystem implements NonlinearSystem, Reader {
     grid.continuity(x, equations.inputs, out);
   }
 
-  factor(): boolean {
-    return finish(this.factorInSteps());
-  }
-
-  factorInSteps(): Generator<void, boolean> {
+  factor(): Steps<boolean> {
     const { scales, hint } = this;
     scales.set(this.magnitudes(this.current, this.equations.inputs));
     for (let s = 0; hint && s < scales.length; s++) scales[s] = Math.max(scales[s], hint[s]);
