@@ -1,6 +1,14 @@
 // A periodic filter at a list of places, from which masked transforms and stencils are made.
-import { dot } from "../dense/vector";
 import { at, get, getInt, set } from "../memory";
+
+/** A filter is too short to repay the unrolling of the general `dot`. */
+function shortDot(taps: i32, filter: usize, x: usize): f64 {
+  let pair = f64x2.splat(0);
+  for (let i = 0; i + 1 < taps; i += 2)
+    pair = f64x2.add(pair, f64x2.mul(v128.load(at(filter, i)), v128.load(at(x, i))));
+  const last = taps & 1 ? get(filter, taps - 1) * get(x, taps - 1) : 0;
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1) + last;
+}
 
 function wrappedDot(taps: i32, filter: usize, x: usize, first: i32, period: i32): f64 {
   let sum: f64 = 0;
@@ -34,7 +42,7 @@ export function filterAt(
     const filter = at(filters, (q & up) * taps);
     const sum =
       first >= 0 && first + taps <= period
-        ? dot(taps, filter, at(x, first))
+        ? shortDot(taps, filter, at(x, first))
         : wrappedDot(taps, filter, x, first, period);
     set(y, k, keep === 0 ? scale * sum : keep * get(y, k) + scale * sum);
   }

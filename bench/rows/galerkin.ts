@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { built, checkClose, type Rows, speedup, time } from "../harness";
+import { built, checkClose, inTurns, type Rows, speedup, time } from "../harness";
 import { peakMegabytes } from "../memory";
 
 const CASES = [
@@ -41,12 +41,15 @@ export default async function* (): Rows {
   }
 
   const spike = example("adaptive-sparse-elliptic/example-2-spike");
-  const times: number[] = [];
+  const solveAt = (threshold: number): ReturnType<typeof solve> =>
+    solve(spike, { method: "adaptive-galerkin", level: 16, threshold, estimate: false });
   for (const threshold of [1e-12, 0]) {
-    const options = { method: "adaptive-galerkin", level: 16, threshold, estimate: false };
-    const solution = await solve(spike, options);
+    const solution = await solveAt(threshold);
     checkClose("u(-0.197)", [solution.evaluate("u(-0.197)")], [solution.evaluate("u1 + u2", { x: -0.197 })], 1e-6);
-    times.push(await time(() => solve(spike, options)));
   }
+  const times = await inTurns(
+    () => time(() => solveAt(1e-12)),
+    () => time(() => solveAt(0)),
+  );
   yield speedup("Masked Coiflet-Galerkin, N = 65536", times[0], "with no mask", times[1], 20);
 }

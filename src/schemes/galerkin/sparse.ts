@@ -103,6 +103,25 @@ class Pyramid {
   }
 }
 
+/** The mean of b; NaN if it is negative anywhere, or f is not finite. */
+function meanWeight(b: Float64Array, f: Float64Array): number {
+  let sum = 0;
+  for (let i = 0; i < b.length; i++) sum += b[i] >= 0 && Number.isFinite(f[i]) ? b[i] : Number.NaN;
+  return sum / b.length;
+}
+
+function largePlaces(b: Float64Array, leastB: number, f: Float64Array, leastF: number): number[] {
+  const places: number[] = [];
+  for (let k = 0; k < b.length; k++) if (Math.abs(f[k]) >= leastF || Math.abs(b[k]) >= leastB) places.push(k);
+  return places;
+}
+
+function countingTo(core: Core, size: number): Integers {
+  const counting = core.integers(size);
+  for (let i = 0, all = counting.data; i < size; i++) all[i] = i;
+  return counting;
+}
+
 const engine: Engine = async ({ core, model, settings, monitor }, refinement) => {
   const { kernels } = core;
   const problem = new TwoPoint(model);
@@ -119,8 +138,7 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
     [graph.mul(weight, slopes[0]), graph.neg(graph.mul(weight, load))],
     evenEdges(axis, size).subarray(0, size),
   );
-  let meanB = 0;
-  for (let i = 0; i < size; i++) meanB += b[i] >= 0 && Number.isFinite(f[i]) ? b[i] / size : Number.NaN;
+  const meanB = meanWeight(b, f);
   if (!(meanB > 0 && Number.isFinite(meanB))) {
     throw new OndeletteError(
       "unsupported",
@@ -135,8 +153,7 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
     .slice(1, -1)
     .reduce((sum, value, i) => sum + 8 * value * second.data[i], 0);
   const diagonal = (j: number): number => energy * 4 ** j + meanB;
-  const counting = core.integers(size);
-  for (let i = 0, all = counting.data; i < size; i++) all[i] = i;
+  const counting = countingTo(core, size);
   const every = (j: number): Integers => counting.part(0, 2 ** j);
   const [values, sums] = [core.vector(2 * size), core.vector(2 * size)];
   const level = (all: Vector, j: number): Vector => all.part(2 ** j, 2 ** j);
@@ -159,9 +176,7 @@ const engine: Engine = async ({ core, model, settings, monitor }, refinement) =>
   for (let j = top - 1, finer: Int32Array = new Int32Array(); j >= 0; j--) {
     if (monitor.due()) await monitor.pause({ stage: `Choosing the wavelets of level ${j}` });
     const [count, least] = [2 ** j, j < BASE ? 0 : threshold * diagonal(j)];
-    const large: number[] = [];
-    const [inB, inF] = [level(ofB, j).data, level(ofF, j).data];
-    for (let k = 0; k < count; k++) if (Math.abs(inF[k]) >= least * scale || Math.abs(inB[k]) >= least) large.push(k);
+    const large = largePlaces(level(ofB, j).data, least, level(ofF, j).data, least * scale);
     if (large.length + finer.length === 0) continue;
     const kept = near(large, 1, MARGIN, count);
     const touched = near(joined([kept, near(finer, 0.5, 0, count)]).sort(), 1, taps, count);

@@ -1,4 +1,5 @@
 // The cells that the options ask for, and the collocation points in a cell.
+
 import { jacobiRecurrence } from "../../bases/families";
 import { gaussRule } from "../../bases/legendre";
 import type { Core } from "../../core/core";
@@ -6,6 +7,7 @@ import { symmetricEigensystem } from "../../core/eigen";
 import { OndeletteError } from "../../errors";
 import type { Axis } from "../../model/model";
 import type { Settings } from "../../options";
+import { evenPoints } from "../../solvers/roots";
 import { checkPoints, tabulate } from "./matrix";
 
 export function badOption(message: string): OndeletteError {
@@ -26,7 +28,7 @@ export function cellCount({ level, cells }: Settings, fallback: number): number 
 
 export function evenEdges({ start, end }: Pick<Axis, "start" | "end">, cells: number): Float64Array {
   checkPoints(cells);
-  return new Float64Array(cells + 1).map((_, i) => (i === cells ? end : start + ((end - start) * i) / cells));
+  return evenPoints(start, end, cells);
 }
 
 export function edgesFor(settings: Settings, axis: Axis, fallback: number, scale: number): Float64Array {
