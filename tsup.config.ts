@@ -21,6 +21,14 @@ async function writeNotices(): Promise<void> {
   await writeFile("dist/THIRD_PARTY_LICENSES.txt", (await Promise.all(notices)).join("\n\n"));
 }
 
+/** esbuild leaves other characters in regular expressions. One of them doubles a file's size in memory, and slows its parsing. */
+const asciiOnly: NonNullable<Options["plugins"]>[number] = {
+  name: "ascii-only",
+  renderChunk: (code) => ({
+    code: code.replace(/[^\0-\x7f]/g, (letter) => `\\u${letter.charCodeAt(0).toString(16).padStart(4, "0")}`),
+  }),
+};
+
 const SOLVER = { index: "src/index.ts" };
 const OTHERS = { kernels: "src/kernels/index.ts", plot: "src/plot/index.ts", studies: "src/studies/index.ts" };
 
@@ -30,6 +38,7 @@ const library: Options = {
   platform: "neutral",
   // The solver entry has a budget of 200 kB gzipped.
   minify: true,
+  plugins: [asciiOnly],
   esbuildOptions: (options) => {
     // Each file of smol-toml opens with the same notice; at the end of a bundle it stands once.
     options.legalComments = "eof";
