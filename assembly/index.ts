@@ -1,10 +1,11 @@
 // The exports of the core. Every `usize` is a byte address in the module's memory, which the host lays out.
 
+export { balance } from "./dense/balance";
 export * from "./dense/eigen";
-export { qrApply, qrFactor } from "./dense/householder";
+export { hessenbergStep, qrApply, qrFactor } from "./dense/householder";
 export * from "./dense/lu";
 export * from "./dense/product";
-export { schur } from "./dense/schur";
+export { beginSchur, deflate, endSchur } from "./dense/schur";
 export { solveSylvester } from "./dense/sylvester";
 export * from "./dense/symmetric";
 export { solveLower, solveUpper } from "./dense/triangular";

@@ -1,8 +1,8 @@
-// Eigenvalues and eigenvectors of a real matrix: balance, take the Schur form, substitute backwards.
+// Eigenvectors of a real matrix, by substituting backwards in its Schur form.
 import { at, clear, get, set } from "../memory";
-import { balance, scaleToUnit } from "./balance";
+import { scaleToUnit } from "./balance";
 import { matmul } from "./product";
-import { blockEndingAt, schur } from "./schur";
+import { blockEndingAt } from "./schur";
 import { solveBlock } from "./sylvester";
 import { dot, maxAbs, norm, rotate, setScaled } from "./vector";
 
@@ -77,32 +77,19 @@ function normalise(n: i32, q: i32, scales: usize, x: usize): void {
   } else if (get(x, best) < 0) setScaled(n, -1, x, x);
 }
 
-/** Doubles of scratch that `eigen` needs. */
-export function eigenWorkSize(n: i32, withVectors: bool): i32 {
-  return 3 * n + (withVectors ? 2 * n * n : 0);
-}
-
 /**
- * The eigenvalues of A, which is destroyed, in no special order; a complex pair is adjacent, positive part first.
- * Unless `vectors` is 0, its row i is eigenvector i; for a pair, rows i and i + 1 are the real and imaginary parts of
- * the first one's. Returns 0, or 1 if an entry is not finite or the iteration fails.
+ * From the Schur form T, which is destroyed, and its vectors Z, of a matrix balanced by `scales`. Row i of `vectors` is
+ * eigenvector i; for a pair, rows i and i + 1 are the real and imaginary parts of the first one's. `x` is n by n scratch.
  */
-export function eigen(
+export function eigenvectors(
   n: i32,
   a: usize,
-  balanced: bool,
-  real: usize,
+  z: usize,
   imaginary: usize,
+  scales: usize,
+  x: usize,
   vectors: usize,
-  work: usize,
-): i32 {
-  const scales = at(work, 2 * n);
-  const z: usize = vectors !== 0 ? at(scales, n) : 0;
-  for (let i = 0; i < n; i++) set(scales, i, 1);
-  if (balanced) balance(n, a, scales);
-  if (schur(n, a, z, real, imaginary, work) !== 0) return 1;
-  if (vectors === 0) return 0;
-  const x = at(z, n * n);
+): void {
   scaleToUnit(n * n, a);
   const noise = 16 * f64.EPSILON * norm(n * n, a, 1);
   for (let i = 0; i < n; i++) {
@@ -112,5 +99,4 @@ export function eigen(
   for (let i = 0; i < n; i++) {
     if (get(imaginary, i) >= 0) normalise(n, get(imaginary, i) > 0 ? 2 : 1, scales, at(vectors, i * n));
   }
-  return 0;
 }

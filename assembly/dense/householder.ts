@@ -68,15 +68,16 @@ export function qrApply(
   }
 }
 
-/** Overwrites A with the Hessenberg matrix Q^T A Q, and Z, unless it is 0, with Q^T Z. `work` holds 2 n doubles. */
-export function reduceToHessenberg(n: i32, a: usize, z: usize, work: usize): void {
-  for (let k = 1; k + 1 < n; k++) {
-    const column = at(a, k * n + k - 1);
-    const tau = makeReflection(n - k, column, n);
-    gather(n - k, column, n, work);
-    for (let i = 1; i < n - k; i++) set(column, i * n, 0);
-    reflectLeft(n - k, n - k, tau, work, at(column, 1), n, at(work, n));
-    reflectRight(n, n - k, tau, work, at(a, k), n);
-    if (z !== 0) reflectLeft(n - k, n, tau, work, at(z, k * n), n, at(work, n));
-  }
+/**
+ * Step k, from 1 to n - 2, of overwriting A with the Hessenberg matrix Q^T A Q, and Z, unless it is 0, with Q^T Z.
+ * `work` holds 2 n doubles.
+ */
+export function hessenbergStep(n: i32, k: i32, a: usize, z: usize, work: usize): void {
+  const column = at(a, k * n + k - 1);
+  const tau = makeReflection(n - k, column, n);
+  gather(n - k, column, n, work);
+  for (let i = 1; i < n - k; i++) set(column, i * n, 0);
+  reflectLeft(n - k, n - k, tau, work, at(column, 1), n, at(work, n));
+  reflectRight(n, n - k, tau, work, at(a, k), n);
+  if (z !== 0) reflectLeft(n - k, n, tau, work, at(z, k * n), n, at(work, n));
 }

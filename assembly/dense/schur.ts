@@ -1,8 +1,8 @@
 // The real Schur form, by the double-shift QR algorithm (Francis 1961). Matrices are n by n and contiguous.
+// src/core/eigen.ts runs the stages in turn, so that it can pause between them.
 // The Schur vectors are kept as the rows of Z, so that updating them runs along memory.
 import { at, get, set } from "../memory";
 import { isolateEigenvalues, scaleToUnit, setIdentity } from "./balance";
-import { reduceToHessenberg } from "./householder";
 import { addProduct, storeLanes } from "./simd";
 import { rotate, setScaled } from "./vector";
 
@@ -190,22 +190,19 @@ function standardise(n: i32, h: usize, z: usize, k: i32): void {
   }
 }
 
-function iterate(n: i32, h: usize, z: usize): bool {
-  let sweeps = 0;
-  for (let high = n - 1; high > 0; ) {
+/** Sweeps until the eigenvalues that end in row `high` split off. Returns the rows then left above them, or -1 on failure. */
+export function deflate(n: i32, h: usize, z: usize, high: i32): i32 {
+  for (let sweeps = 0; sweeps <= 30 * max(n, PATIENCE); ) {
     let low = high;
     while (low > 0 && !isNegligible(n, h, low, sweeps > 6 * PATIENCE)) low--;
     if (low > 0) set(h, low * n + low - 1, 0);
-    if (low < high - 1) {
-      if (++sweeps > 30 * max(n, PATIENCE)) return false;
-      shiftedSweep(n, h, z, low, high, sweeps);
-    } else {
+    if (low >= high - 1) {
       if (low < high) standardise(n, h, z, low);
-      high = low - 1;
-      sweeps = 0;
+      return low;
     }
+    shiftedSweep(n, h, z, low, high, ++sweeps);
   }
-  return true;
+  return -1;
 }
 
 /** The order, 1 or 2, of the diagonal block of a Schur form that ends in row `last`. */
@@ -213,18 +210,17 @@ export function blockEndingAt(n: i32, t: usize, last: i32): i32 {
   return last > 0 && get(t, last * n + last - 1) !== 0 ? 2 : 1;
 }
 
-/**
- * Overwrites A with T = Z A Z^T: upper triangular but for a 2 by 2 block for each complex pair, Z orthogonal.
- * The eigenvalues follow T's diagonal, a pair's positive imaginary part first. With `z` 0, only they are computed.
- * `work` holds 2 n doubles. Returns 0, or 1 if an entry is not finite or the iteration fails.
- */
-export function schur(n: i32, a: usize, z: usize, real: usize, imaginary: usize, work: usize): i32 {
+/** Scales A to 1 and starts Z, unless it is 0. Returns the scale, or NaN if an entry is not finite. */
+export function beginSchur(n: i32, a: usize, z: usize): f64 {
   const scale = scaleToUnit(n * n, a);
-  if (isNaN(scale)) return 1;
+  if (isNaN(scale)) return scale;
   if (z !== 0) setIdentity(n, z);
   isolateEigenvalues(n, a, z);
-  reduceToHessenberg(n, a, z, work);
-  if (!iterate(n, a, z)) return 1;
+  return scale;
+}
+
+/** Undoes the scaling, and reads the eigenvalues off the diagonal, a pair's positive imaginary part first. */
+export function endSchur(n: i32, a: usize, scale: f64, real: usize, imaginary: usize): void {
   setScaled(n * n, scale, a, a);
   for (let i = 0; i < n; i++) {
     set(real, i, get(a, i * n + i));
@@ -235,5 +231,4 @@ export function schur(n: i32, a: usize, z: usize, real: usize, imaginary: usize,
       set(imaginary, i, -part);
     }
   }
-  return 0;
 }

@@ -1,7 +1,7 @@
 // The symmetric eigenproblem: reduce to a tridiagonal matrix, then implicit QR steps with the shift of Wilkinson (1968).
 import { at, get, set } from "../memory";
 import { scaleToUnit, setIdentity } from "./balance";
-import { reduceToHessenberg } from "./householder";
+import { hessenbergStep } from "./householder";
 import { rotate, setScaled, swap } from "./vector";
 
 /** Zero, beside a matrix scaled to 1. Its square must not underflow, or a bulge would vanish on its way down. */
@@ -55,7 +55,7 @@ export function symmetricEigen(n: i32, a: usize, values: usize, vectors: usize, 
   const scale = scaleToUnit(n * n, a);
   if (isNaN(scale)) return 1;
   if (vectors !== 0) setIdentity(n, vectors);
-  reduceToHessenberg(n, a, vectors, work);
+  for (let k = 1; k + 1 < n; k++) hessenbergStep(n, k, a, vectors, work);
   for (let i = 0; i < n; i++) set(values, i, get(a, i * n + i));
   for (let i = 1; i < n; i++) set(work, i - 1, get(a, i * n + i - 1));
   for (let high = n - 1, steps = 0; high > 0; ) {

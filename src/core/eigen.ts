@@ -2,6 +2,7 @@
 // core's stack, and live until the caller's scope ends.
 import { OndeletteError } from "../errors";
 import type { Core, Vector } from "./core";
+import type { Steps } from "./steps";
 
 /** Eigenvalues in no special order. A complex pair is adjacent, with its positive imaginary part first. */
 export interface Spectrum {
@@ -31,34 +32,57 @@ function duplicate(core: Core, n: number, matrix: Vector): Vector {
   return copy;
 }
 
-function check(status: number): void {
-  if (status === 0) return;
+function check(succeeded: boolean): void {
+  if (succeeded) return;
   throw new OndeletteError(
     "no-convergence",
     "The eigenvalues of a matrix could not be found: it holds NaN or infinity, or the QR algorithm did not converge. Check that the data are finite, and rescale them if they span many orders of magnitude.",
   );
 }
 
-function solveGeneral(core: Core, n: number, matrix: Vector, balance: boolean, vectors?: Vector): Spectrum {
-  const [real, imaginary] = [core.scratch(n), core.scratch(n)];
-  core.scoped(() => {
-    const a = duplicate(core, n, matrix);
-    const work = core.scratch(core.kernels.eigenWorkSize(n, vectors !== undefined));
-    check(
-      core.kernels.eigen(n, a.address, balance, real.address, imaginary.address, vectors?.address ?? 0, work.address),
-    );
-  });
-  return { real, imaginary };
+/** Overwrites A with T, and fills `spectrum`. Without `vectors`, only the eigenvalues are right. */
+function* reduce(core: Core, n: number, a: Vector, { real, imaginary }: Spectrum, vectors?: Vector): Steps {
+  const { kernels } = core;
+  const [mark, z] = [core.mark(), vectors?.address ?? 0];
+  const work = core.scratch(2 * n);
+  const scale = kernels.beginSchur(n, a.address, z);
+  check(!Number.isNaN(scale));
+  for (let k = 1; k + 1 < n; k++) {
+    kernels.hessenbergStep(n, k, a.address, z, work.address);
+    yield;
+  }
+  for (let left = n; left > 1; ) {
+    left = kernels.deflate(n, a.address, z, left - 1);
+    check(left >= 0);
+    yield;
+  }
+  kernels.endSchur(n, a.address, scale, real.address, imaginary.address);
+  core.release(mark);
 }
 
-export function eigenvalues(core: Core, n: number, matrix: Vector): Spectrum {
+function* solveGeneral(core: Core, n: number, matrix: Vector, balance: boolean, vectors?: Vector): Steps<Spectrum> {
+  const spectrum = { real: core.scratch(n), imaginary: core.scratch(n) };
+  const mark = core.mark();
+  const [a, scales, z] = [duplicate(core, n, matrix), core.scratch(n), vectors && core.scratch(n * n)];
+  scales.data.fill(1);
+  if (balance) core.kernels.balance(n, a.address, scales.address);
+  yield* reduce(core, n, a, spectrum, z);
+  if (vectors && z) {
+    const [imaginary, work] = [spectrum.imaginary.address, core.scratch(n * n).address];
+    core.kernels.eigenvectors(n, a.address, z.address, imaginary, scales.address, work, vectors.address);
+  }
+  core.release(mark);
+  return spectrum;
+}
+
+export function eigenvalues(core: Core, n: number, matrix: Vector): Steps<Spectrum> {
   return solveGeneral(core, n, matrix, true);
 }
 
 /** Turn balancing off for a matrix whose tiny entries are rounding noise, which balancing would magnify. */
-export function eigensystem(core: Core, n: number, matrix: Vector, { balance = true } = {}): Eigensystem {
+export function* eigensystem(core: Core, n: number, matrix: Vector, { balance = true } = {}): Steps<Eigensystem> {
   const vectors = core.scratch(n * n);
-  return { ...solveGeneral(core, n, matrix, balance, vectors), vectors };
+  return { ...(yield* solveGeneral(core, n, matrix, balance, vectors)), vectors };
 }
 
 /** Increasing eigenvalues, and orthonormal eigenvectors as rows. Only the lower triangle is read. */
@@ -66,18 +90,15 @@ export function symmetricEigensystem(core: Core, n: number, matrix: Vector): { v
   const [values, vectors] = [core.scratch(n), core.scratch(n * n)];
   core.scoped(() => {
     const [a, work] = [duplicate(core, n, matrix), core.scratch(2 * n)];
-    check(core.kernels.symmetricEigen(n, a.address, values.address, vectors.address, work.address));
+    check(core.kernels.symmetricEigen(n, a.address, values.address, vectors.address, work.address) === 0);
   });
   return { values, vectors };
 }
 
-export function schurForm(core: Core, size: number, matrix: Vector): SchurForm {
+export function* schurForm(core: Core, size: number, matrix: Vector): Steps<SchurForm> {
   const triangle = duplicate(core, size, matrix);
   const [vectors, real, imaginary] = [core.scratch(size * size), core.scratch(size), core.scratch(size)];
-  core.scoped(() => {
-    const work = core.scratch(2 * size);
-    check(core.kernels.schur(size, triangle.address, vectors.address, real.address, imaginary.address, work.address));
-  });
+  yield* reduce(core, size, triangle, { real, imaginary }, vectors);
   return { size, triangle, vectors, real, imaginary };
 }
 

@@ -1,6 +1,7 @@
 import { type SchurForm, schurForm, solveKroneckerSum } from "../core/eigen";
 import type { Heap } from "../core/heap";
 import { applyKronecker, solveKronecker } from "../core/kronecker";
+import { finish } from "../core/steps";
 import { checkList, checkOptions } from "./checks";
 import { factorDense } from "./dense";
 import {
@@ -95,7 +96,7 @@ export function kroneckerSumSolve<T extends Target>(
   const reduce = (name: string, { rows, data }: Matrix<Values>): SchurForm => {
     const entries = input(heap, data);
     checkFinite(core, name, entries);
-    return schurForm(core, rows, entries);
+    return finish(schurForm(core, rows, entries));
   };
   return heap.run(() => {
     const left = reduce("a", a);

@@ -3,7 +3,7 @@
 
 import type { Core, Vector } from "../core/core";
 import { eigensystem } from "../core/eigen";
-import type { Steps } from "../core/steps";
+import { finish, type Steps } from "../core/steps";
 import type { LinearMap } from "./krylov";
 
 /** A vector that keeps less than this share of its length adds nothing to the basis. */
@@ -46,7 +46,7 @@ function pairsOf(core: Core, size: number, basis: Vector, columns: readonly Floa
     columns.forEach((column, j) => {
       for (let i = Math.min(n, column.length) - 1; i >= 0; i--) entries[i * n + j] = column[i];
     });
-    const found = eigensystem(core, n, projected, { balance: false });
+    const found = finish(eigensystem(core, n, projected, { balance: false }));
     return [found.real, found.imaginary, found.vectors].map(({ data }) => data.slice());
   });
   const leaks = real.map((_, i) => {

@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { eigensystem, eigenvalues, schurForm, solveKroneckerSum, symmetricEigensystem } from "../../src/core/eigen";
 import { createCore } from "../../src/core/load";
+import { finish } from "../../src/core/steps";
 import { expectClose, identity, noise, product, tabulate, transposed } from "./plain";
 
 const core = await createCore();
@@ -39,7 +40,7 @@ const MATRICES = [
 
 it("the Schur form is orthogonally similar to the matrix and has standard blocks", () => {
   for (const [n, a] of MATRICES) {
-    const form = schurForm(core, n, core.upload(a));
+    const form = finish(schurForm(core, n, core.upload(a)));
     const [t, z] = [form.triangle.data, form.vectors.data];
     expectClose(times(n, z, transposed(n, n, z)), identity(n), 2e-15 * n);
     expectClose(times(n, transposed(n, n, z), times(n, t, z)), a, 4e-15 * n * largest(a));
@@ -58,7 +59,7 @@ it("the Schur form is orthogonally similar to the matrix and has standard blocks
 
 it("eigenvectors satisfy their equation, for real values and complex pairs", () => {
   for (const [n, a] of MATRICES) {
-    const { real, imaginary, vectors } = eigensystem(core, n, core.upload(a));
+    const { real, imaginary, vectors } = finish(eigensystem(core, n, core.upload(a)));
     const blocks = tabulate(n, n, (i, j) => {
       const part = imaginary.data[i];
       return i === j ? real.data[i] : j === i + Math.sign(part) ? -part : 0;
@@ -82,8 +83,8 @@ it("eigenvalues and R agree with SciPy 1.10.1", () => {
   const diagonalOfR = [
     7.874007874011811, -7.183089460221722, 4.627040411502586, 4.36082960228786, 6.854787269481646, -1.7013926184468011,
   ];
-  expectClose(sorted(eigenvalues(core, 6, a)).real, real, 1e-13);
-  expectClose(sorted(eigenvalues(core, 6, a)).imaginary, imaginary, 1e-13);
+  expectClose(sorted(finish(eigenvalues(core, 6, a))).real, real, 1e-13);
+  expectClose(sorted(finish(eigenvalues(core, 6, a))).imaginary, imaginary, 1e-13);
   expectClose(symmetricEigensystem(core, 6, a).values.data, symmetric, 1e-13);
   k.qrFactor(6, 6, a.address, 6, core.scratch(6).address, core.scratch(12).address);
   expectClose(
@@ -102,7 +103,7 @@ it("double eigenvalues come out real, with independent eigenvectors", () => {
   ).sort();
   const weights = noise(n).map((value) => 2 ** value);
   const similar = laplacian(8).map((value, i) => (value * weights[i % n]) / weights[Math.floor(i / n)]);
-  const system = eigensystem(core, n, core.upload(similar));
+  const system = finish(eigensystem(core, n, core.upload(similar)));
   expectClose(sorted(system).real, exact, 1e-13);
   expect(largest(system.imaginary.data)).toBe(0);
   const gram = times(n, system.vectors.data, transposed(n, n, system.vectors.data));
@@ -113,12 +114,12 @@ it("balancing keeps the eigenvalues of a badly scaled matrix, and triangular one
   const a = noise(64);
   const scaled = a.map((value, i) => value * 1e4 ** ((i % 8) - Math.floor(i / 8)));
   expectClose(
-    sorted(eigenvalues(core, 8, core.upload(scaled))).real,
-    sorted(eigenvalues(core, 8, core.upload(a))).real,
+    sorted(finish(eigenvalues(core, 8, core.upload(scaled)))).real,
+    sorted(finish(eigenvalues(core, 8, core.upload(a)))).real,
     1e-13,
   );
   const lower = tabulate(20, 20, (i, j) => (i === j ? 0.5 : i > j ? 1 : 0));
-  expect([...eigenvalues(core, 20, core.upload(lower)).real.data]).toEqual(new Array(20).fill(0.5));
+  expect([...finish(eigenvalues(core, 20, core.upload(lower))).real.data]).toEqual(new Array(20).fill(0.5));
 });
 
 it("the symmetric solver gives increasing values and orthonormal vectors", () => {
@@ -138,7 +139,7 @@ it("the symmetric solver gives increasing values and orthonormal vectors", () =>
 
 it("a matrix that is not finite is refused", () => {
   for (const bad of [Number.NaN, Number.POSITIVE_INFINITY]) {
-    expect(() => eigenvalues(core, 2, core.upload([1, 2, bad, 4]))).toThrow(/NaN or infinity/);
+    expect(() => finish(eigenvalues(core, 2, core.upload([1, 2, bad, 4])))).toThrow(/NaN or infinity/);
     expect(() => symmetricEigensystem(core, 2, core.upload([1, 2, bad, 4]))).toThrow(/NaN or infinity/);
   }
 });
@@ -173,10 +174,10 @@ it("a Kronecker sum is solved through Schur forms, and a singular one shows in t
     const [a, b, x] = [noise(m * m, 1), noise(n * n, 2), noise(m * n, 3)];
     const right = product(m, n, n, x, transposed(n, n, b));
     const c = core.upload(product(m, n, m, a, x).map((value, i) => value + right[i] + 0.3 * x[i]));
-    const form = schurForm(core, m, core.upload(a));
-    expect(solveKroneckerSum(core, form, schurForm(core, n, core.upload(b)), c, 0.3)).toBeGreaterThan(1e-4);
+    const form = finish(schurForm(core, m, core.upload(a)));
+    expect(solveKroneckerSum(core, form, finish(schurForm(core, n, core.upload(b))), c, 0.3)).toBeGreaterThan(1e-4);
     expectClose(c.data, x, 1e-11);
-    const opposite = schurForm(core, m, core.upload(a.map((value) => -value)));
+    const opposite = finish(schurForm(core, m, core.upload(a.map((value) => -value))));
     expect(solveKroneckerSum(core, form, opposite, core.vector(m * m))).toBeLessThan(1e-14);
   }
 });

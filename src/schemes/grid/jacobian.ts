@@ -76,7 +76,7 @@ export class Jacobian {
   }
 
   /** For one unknown in its own equation, each coefficient averaged across its axis. */
-  private nearestSum(unknown: number): { a: SchurForm; b: SchurForm; shift: number } {
+  private *nearestSum(unknown: number): Steps<{ a: SchurForm; b: SchurForm; shift: number }> {
     const { core, shape, count, terms } = this.lattice;
     const sums = shape.map((length) => zeros(core, length, length));
     let shift = 0;
@@ -100,7 +100,8 @@ export class Jacobian {
         else shift += mean;
       });
     });
-    const [a, b] = sums.map(({ rows, entries }) => schurForm(core, rows, entries));
+    const a = yield* schurForm(core, sums[0].rows, sums[0].entries);
+    const b = yield* schurForm(core, sums[1].rows, sums[1].entries);
     return { a, b, shift };
   }
 
@@ -112,7 +113,8 @@ export class Jacobian {
     if (!Number.isFinite(largest(partials.data))) return false;
     this.floor ??= core.mark();
     core.release(this.floor);
-    this.sums = lines.map((_, unknown) => this.nearestSum(unknown));
+    this.sums = [];
+    for (const unknown of lines.keys()) this.sums.push(yield* this.nearestSum(unknown));
     const probe = core.upload(scatteredVector(size, 0));
     const doubtful = this.sums.filter(
       (sum) => !(solveKroneckerSum(core, sum.a, sum.b, probe.part(0, count), sum.shift) > 1e-14),

@@ -15,7 +15,7 @@ export interface Ladder {
   at(degree: number): ShiftedInverse<unknown>;
 }
 
-/** The QR algorithm takes about a tenth of a second at the first size, and cannot be interrupted. */
+/** The QR algorithm takes about a tenth of a second at the first size. */
 const [CHEAP, LARGEST] = [300, 640];
 /** Two degrees agree to this share of its distance on an eigenvalue that is no artefact. */
 const CONFIRMED = 3e-3;
@@ -39,7 +39,7 @@ async function wholeSpectrum({ core, monitor }: Task, operator: ShiftedInverse<u
     operator.apply(unit, matrix.part(j * size, size));
     if (monitor.due()) await monitor.pause({ stage: "looking for complex eigenvalues" });
   }
-  const { real, imaginary } = eigenvalues(core, size, matrix);
+  const { real, imaginary } = await monitor.watch(eigenvalues(core, size, matrix), "looking for complex eigenvalues");
   return Array.from(real.data, (part, i) => eigenvalueOf({ real: part, imag: imaginary.data[i] }, shift));
 }
 

@@ -13,8 +13,10 @@ import {
   type LoadedStrip,
   type Strip,
 } from "../../bases/strip";
+import { dot } from "../../core/arrays";
 import type { Core, Vector } from "../../core/core";
 import { eigensystem } from "../../core/eigen";
+import type { Steps } from "../../core/steps";
 import type { Network } from "./network";
 
 /** A matrix along an axis, with a factor for each of its rows. */
@@ -79,12 +81,12 @@ export function symbolOf(
  * `parts` come with the most derivatives first. If their sum has no good real eigenvectors, as under strong convection,
  * the first alone is used. Undefined if the conditions do not fix a function.
  */
-export function axisModes(
+export function* axisModes(
   network: Network,
   spline: Spline,
   conditions: readonly Float64Array[],
   parts: readonly Weighted[],
-): AxisModes | undefined {
+): Steps<AxisModes | undefined> {
   const { core } = network;
   const { kernels } = core;
   const { size } = spline;
@@ -96,7 +98,8 @@ export function axisModes(
   };
   const loaded = parts.map(({ strip }) => network.load(strip));
   const inverse = modes.lift.entries;
-  return core.scoped(() => {
+  const mark = core.mark();
+  try {
     const [matrix, image] = [core.vector(size * size), core.scratch(n * size)];
     for (let i = 0; i < n; i++) addRow(spline.atNodes(0), i, 1, matrix.data, i * size);
     for (let k = 0; k < conditions.length; k++) matrix.data.set(conditions[k], (n + k) * size);
@@ -108,7 +111,8 @@ export function axisModes(
         for (let i = 0; i < n; i++) kernels.addScaled(n, parts[t].profile[i], image.at(i * size), matrix.at(i * n));
       }
       if (!Number.isFinite(kernels.maxAbs(n * n, matrix.address))) return undefined;
-      const { vectors, real, imaginary } = eigensystem(core, n, matrix);
+      const { vectors, real, imaginary } = yield* eigensystem(core, n, matrix);
+      yield;
       const isReal = imaginary.data.every(
         (part, i) => Math.abs(part) <= 0.05 * Math.abs(real.data[i]) || Math.hypot(part, real.data[i]) < 1e-9,
       );
@@ -120,7 +124,9 @@ export function axisModes(
       if (count < 2 ? isReal || isStable : isReal && isStable) return modes;
     }
     return undefined;
-  });
+  } finally {
+    core.release(mark);
+  }
 }
 
 /**
@@ -146,11 +152,10 @@ export function blends(
         places.map((x) => ((2 * x - low - high) / (high - low)) ** k),
       ).data,
   );
-  const inner = (a: ArrayLike<number>, b: Float64Array): number => b.reduce((sum, value, i) => sum + value * a[i], 0);
-  const tested = conditions.map((row, k) => Float64Array.from(powers, (power) => (idle[k] ? 0 : inner(row, power))));
+  const tested = conditions.map((row, k) => Float64Array.from(powers, (power) => (idle[k] ? 0 : dot(row, power))));
   return core.scoped(() => {
     const gram = core.upload(
-      tested.flatMap((row, i) => tested.map((other, j) => inner(row, other) + Number(i === j && idle[i]))),
+      tested.flatMap((row, i) => tested.map((other, j) => dot(row, other) + Number(i === j && idle[i]))),
     );
     const inverse = core.vector(m * m);
     invert(core, m, gram, inverse);

@@ -1,8 +1,10 @@
 // Fast diagonalisation (Lynch, Rice and Thomas 1964): in the eigenfunctions of each axis a separable operator falls into
 // one small system for each mode, which couples the unknowns and the nodes in time. Any other operator is replaced by
 // its averages along the axes, and this then serves as a preconditioner.
+
 import { addRow, applyStrips, denseStrip, type LoadedStrip, product } from "../../bases/strip";
 import type { Integers, Vector } from "../../core/core";
+import type { Steps } from "../../core/steps";
 import { type AxisModes, axisModes, blends, symbolOf, type Weighted } from "./axis-modes";
 import type { Network } from "./network";
 import type { Slot } from "./slots";
@@ -14,7 +16,7 @@ export class Diagonal implements Preconditioner {
   /** Nodes along each axis. */
   private readonly counts: number[];
   /** By unknown, then axis. */
-  private readonly modes: (AxisModes | undefined)[][];
+  private modes: (AxisModes | undefined)[][] = [];
   /** For each condition, the factor of its highest derivative. */
   private readonly leads = new Map<Slot, number>();
   /** For each condition, a column that spreads its value smoothly across its axis. */
@@ -35,13 +37,21 @@ export class Diagonal implements Preconditioner {
     const { core, lines, slab, splines } = network;
     this.layers = slab?.size ?? 1;
     this.counts = lines.map(({ cells, p }) => cells.length * p);
+    const n = splines.length * this.layers;
+    this.factors = core.scratch(product(this.counts) * n * n);
+    this.pivots = core.integers(n > 1 ? product(this.counts) * n : 0);
+  }
+
+  private *findModes(): Steps<(AxisModes | undefined)[][]> {
+    const { network } = this;
     const known = new Map<string, AxisModes | undefined>();
-    this.modes = splines.map((own, unknown) =>
-      own.map((spline, a) => {
+    const modes = network.splines.map((): (AxisModes | undefined)[] => []);
+    for (const [unknown, own] of network.splines.entries()) {
+      for (const [a, spline] of own.entries()) {
         const slots = this.slotsOf(unknown, a);
         const conditions = slots.map((slot) => this.functional(slot, a));
         const idle = slots.map(({ residual }) => residual.kind === "field" && Math.min(...residual.orders) < 0);
-        blends(core, spline, conditions, idle).forEach((column, k) => {
+        blends(network.core, spline, conditions, idle).forEach((column, k) => {
           this.spreads.set(slots[k], network.load(denseStrip(column.length, 1, column)));
         });
         const parts = this.partsAlong(unknown, a);
@@ -50,17 +60,17 @@ export class Diagonal implements Preconditioner {
           Array.from(values, (value) => (value / scale).toPrecision(6)).join();
         const mesh = [spline.order, spline.line.p, spline.line.kind, spline.line.cells.map(({ width }) => width)];
         const key = `${mesh};${conditions.map((row) => rounded(row))};${parts.map(({ strip, profile }) => [strip.entries[1], rounded(profile, unit)])}`;
-        if (!known.has(key)) known.set(key, axisModes(network, spline, conditions, parts));
-        return known.get(key);
-      }),
-    );
-    const n = splines.length * this.layers;
-    this.factors = core.scratch(product(this.counts) * n * n);
-    this.pivots = core.integers(n > 1 ? product(this.counts) * n : 0);
+        if (!known.has(key)) known.set(key, yield* axisModes(network, spline, conditions, parts));
+        modes[unknown].push(known.get(key));
+      }
+    }
+    return modes;
   }
 
-  factor(): boolean {
+  /** The modes are those of the first Jacobian. Later ones change only the diagonal. */
+  *factor(): Steps<boolean> {
     const { network, layers, counts } = this;
+    if (this.modes.length === 0) this.modes = yield* this.findModes();
     const { core, layout } = network;
     if (this.modes.flat().includes(undefined)) return false;
     const [count, n] = [product(counts), this.modes.length * layers];

@@ -92,8 +92,7 @@ export class Inverse {
     }
     this.current ??= this.ladder[Math.min(this.experience.rung, this.ladder.length - 1)]();
     const { current } = this;
-    const run = current.factor();
-    if (!(typeof run === "boolean" ? run : yield* run)) return yield* this.escalate();
+    if (!(yield* current.factor())) return yield* this.escalate();
     return core.scoped(() => {
       const work = core.scratch(constants > 0 ? size : 0);
       for (let k = 0; k < constants; k++) {

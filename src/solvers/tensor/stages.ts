@@ -4,7 +4,7 @@
 import { denseStrip, type LoadedStrip } from "../../bases/strip";
 import type { Vector } from "../../core/core";
 import { eigensystem } from "../../core/eigen";
-import type { Steps } from "../../core/steps";
+import { finish, type Steps } from "../../core/steps";
 import { invert } from "./axis-modes";
 import { Elimination } from "./elimination";
 import type { Slab } from "./grid";
@@ -51,7 +51,7 @@ export class Stages implements Preconditioner {
         kernels.addScaled(q * q, meanOf(term), matrix.entries.address, work.address);
       }
       if (!Number.isFinite(kernels.maxAbs(q * q, work.address))) return false;
-      const { vectors, imaginary } = eigensystem(core, q, work);
+      const { vectors, imaginary } = finish(eigensystem(core, q, work));
       const order = Array.from({ length: q }, (_, i) => i).sort(
         (i, j) => Number(imaginary.data[i] === 0) - Number(imaginary.data[j] === 0),
       );

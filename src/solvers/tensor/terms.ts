@@ -19,7 +19,7 @@ export interface Preconditioner {
   /** Whether it is the inverse of the sum of the terms. */
   readonly direct: boolean;
   /** False if it is singular. One that takes long comes in steps, between which a solve may pause. */
-  factor(): boolean | Steps<boolean>;
+  factor(): Steps<boolean>;
   solve(residual: Vector): void;
 }
 

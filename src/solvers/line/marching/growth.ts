@@ -1,6 +1,7 @@
 import type { Core, Integers, Vector } from "../../../core/core";
 import { eigenvalues } from "../../../core/eigen";
 import { gamma } from "../../../core/functions";
+import { finish } from "../../../core/steps";
 import type { Stage } from "../../../model/chain/chain";
 import type { Sampled } from "../sampled";
 
@@ -67,7 +68,7 @@ export class GrowthCheck {
         });
       });
       if (!entries.every(Number.isFinite)) return false;
-      const { real, imaginary } = eigenvalues(core, m, step);
+      const { real, imaginary } = finish(eigenvalues(core, m, step));
       return real.data.some((a, i) => {
         const b = imaginary.data[i];
         const [growth, turn] = [(1 - a / (a * a + b * b)) / PROBE, b / (a * a + b * b) / PROBE];
