@@ -3,7 +3,7 @@ import { cpSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { fromFragment } from "../../playground/src/link";
 import { Journal } from "../../src/cli/sweep/journal";
-import { mergeEnsembles, parseProblem } from "../../src/index";
+import { loadSolution, mergeEnsembles, parseProblem } from "../../src/index";
 import { plotBranch, plotConvergence, plotEnsemble, plotSweep } from "../../src/plot/index";
 import { ondelette, scratchFolder } from "../cli/support";
 
@@ -60,4 +60,18 @@ test("a shared link gives back its choices, and one of a later version its probl
   expect(choices).toMatchObject({ method: "haar", resolution: 4, view: "error", ask: "y(1); y'" });
   expect(parseProblem(choices.text).equations).toEqual(["y' = -y/k"]);
   expect(fromFragment(link.replace("v=1", "v=2"))).toEqual({ text: choices.text, view: "solution", ask: "" });
+});
+
+test.each([
+  ["line", "y(1) - sin(2)", 1e-8],
+  ["box", "u(0.3, 0.7) + u_x(0.3, 0.7) - (0.027 + 0.21 + 0.27 + 0.7)", 1e-12],
+  ["march", "u(0.3, 0.7) - 1.49", 1e-12],
+  ["patches", "u(0.3, 0.7) - 0.237", 1e-12],
+  ["modes", "u(1) - sin(1) + k - 1", 1e-8],
+  ["haar", "u(0.25) - 1.5", 1e-12],
+  ["haar-square", "u(0.3, 0.7) - 0.237", 1e-2],
+  ["noise", "u(0.5) - 1 - 2*B(0.5)", 1e-12],
+])("the saved solution %s opens, and has its closed form", async (name, miss, allowed) => {
+  const solution = await loadSolution(text(`solutions/${name}.json`));
+  expect(Math.abs(solution.evaluate(miss))).toBeLessThan(allowed);
 });

@@ -4,7 +4,7 @@ import { loadSolution, saveSolution, solve } from "../../src/index";
 import { decode, encode } from "../../src/solution/plain-data";
 import { BRATU, bratuLambda, LAYER } from "../studies/problems";
 
-const STORED = readFileSync("test/solution/version-1.json", "utf8");
+const STORED = readFileSync("test/formats/version-1/solutions/line.json", "utf8");
 const bits = (values: Float64Array) => Buffer.from(values.buffer).toString("hex");
 const points = Float64Array.from({ length: 200 }, (_, i) => (i / 199) ** 6);
 
