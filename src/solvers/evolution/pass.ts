@@ -7,6 +7,7 @@ import type { Line } from "../../bases/spline";
 import type { TensorBox } from "../../bases/tensor-expansion";
 import { largestFinite } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
+import { fieldsOf } from "../../model/faces";
 import type { NewtonVerdict } from "../newton";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { cellCount, lingering, whereWorst } from "../tensor/adapt";
@@ -17,10 +18,14 @@ import type { Survey } from "../tensor/survey";
 import { coarsened } from "./coarsen";
 import { Outlook } from "./outlook";
 import { Pace } from "./pace";
+import { dampsSeed } from "./seed";
 import { type Evolution, Stepper } from "./stepper";
 
 /** The most numbers kept for `evaluate`. */
 const MOST_KEPT = 1.5e8;
+
+/** A slab below this share of the interval is graded towards a singularity, which no width resolves. */
+const BRIEF = 1e-4;
 
 const AS_AT_A_SHOCK = "as at a shock or a jump that travels. Add diffusion, smooth the data, or loosen tol.";
 
@@ -41,6 +46,8 @@ export class Pass {
   private readonly fine: Stepper;
   private readonly pace: Pace;
   private readonly span: number;
+  /** Whether the equations can magnify anything: that takes a reaction, a second unknown, or a fourth order against the second. */
+  private readonly mayGrow: boolean;
   private lines: readonly Line[];
   /** The largest error, for each unknown's scale at the time, that the second solve would not reveal. */
   private hidden = 0;
@@ -64,6 +71,9 @@ export class Pass {
     this.fine = new Stepper(task, evolution, q + 2, experience);
     this.pace = new Pace(survey.breaks[time], survey.lasting[time], q);
     this.outlook = new Outlook(task.settings.tol, target);
+    const fields = task.model.equations.flatMap(({ residual }) => fieldsOf(residual));
+    this.mayGrow =
+      task.model.unknowns.length > 1 || fields.some(({ orders }) => orders.reduce((a, b) => a + b) % 4 === 0);
     this.lines = startingLines(layout, survey.cells, target);
     this.span = layout.model.axes[time].end - layout.model.axes[time].start;
   }
@@ -221,6 +231,9 @@ export class Pass {
     this.lastSpatial = excess > 1 && meshFirst ? spatial : Number.POSITIVE_INFINITY;
     if (!(excess <= 1) && !meshFirst) return this.refuse(cell, excess);
     if (spatial > 1) return this.refine(inSpace, true);
+    const isSeed = (sheet: Sheet, u: number): boolean =>
+      dampsSeed(sheet, Math.max(0.1 * accuracy, 1e-13) * scales[u], 100 * target * scales[u]);
+    if (this.mayGrow && cell.width > BRIEF * this.span && sheets.some(isSeed)) return this.refuse(cell, Number.NaN);
 
     const better = await fine().attempt(cell, scales, accuracy, coarse);
     if (typeof better === "string") return this.refuse(cell, Number.NaN, better);

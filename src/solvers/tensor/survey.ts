@@ -143,7 +143,11 @@ class Surveyor {
       const weight = touchesAnchor(cell) ? Math.min(1, 50 * (cell.offset === 0 ? fractions[k] : 1 - fractions[k])) : 1;
       const miss = weight * Math.abs(samples[k] - legendreSum(modal, 0, NODES, 2 * fractions[k] - 1));
       if (!(miss > Math.max(0.03 * this.tol * scale.size, rounding) && miss < Number.POSITIVE_INFINITY)) continue;
-      const mustConverge = this.curved ? share > 1 / 20 : share > 1 / 12 || !touchesAnchor(cell) || k < named;
+      // A jump across a curve never converges, but a patch of it that lies within the cell must come to fill one.
+      const isEnclosed = Math.abs(samples[0] - samples[NODES - 1]) < 0.1 * content;
+      const mustConverge = this.curved
+        ? share > 1 / 20 || isEnclosed
+        : share > 1 / 12 || !touchesAnchor(cell) || k < named;
       isUnseen ||= miss > 100 * tail || (mustConverge && miss > 0.05 * content);
       if (k < named && weight === 1)
         scale.size = Math.max(
