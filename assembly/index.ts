@@ -8,7 +8,7 @@ export * from "./dense/product";
 export { beginSchur, deflate, endSchur } from "./dense/schur";
 export { solveSylvester } from "./dense/sylvester";
 export * from "./dense/symmetric";
-export { solveLower, solveUpper } from "./dense/triangular";
+export { solveUpper } from "./dense/triangular";
 export * from "./dense/vector";
 export * from "./fractional/cell";
 export * from "./fractional/haar";

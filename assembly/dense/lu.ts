@@ -223,18 +223,3 @@ export function luSolveMany(n: i32, columns: i32, lu: usize, stride: i32, pivots
   solveLower(n, columns, lu, stride, 1, true, b, bStride);
   solveUpper(n, columns, lu, stride, 1, false, b, bStride);
 }
-
-/** Overwrites the n by `columns` matrix B with the solution of A^T X = B. */
-export function luSolveManyTransposed(
-  n: i32,
-  columns: i32,
-  lu: usize,
-  stride: i32,
-  pivots: usize,
-  b: usize,
-  bStride: i32,
-): void {
-  solveLower(n, columns, lu, 1, stride, false, b, bStride);
-  solveUpper(n, columns, lu, 1, stride, true, b, bStride);
-  for (let k = n - 1; k >= 0; k--) swapRows(columns, b, bStride, k, getInt(pivots, k));
-}

@@ -17,28 +17,6 @@ function pulseIntegral(alpha: f64, left: f64, right: f64, x: f64, isLast: bool):
   return -power * Math.expm1(alpha * Math.log1p(-width / (x - left)));
 }
 
-/**
- * Entry (i, k) is the integral, at points[i], of the function that is 1 on cell k. The cells may be unequal: `edges`
- * holds their cells + 1 ends in increasing order.
- */
-export function cellIntegralMatrix(
-  cells: i32,
-  edges: usize,
-  alpha: f64,
-  count: i32,
-  points: usize,
-  matrix: usize,
-  stride: i32,
-): void {
-  const scale = 1 / gamma(alpha + 1);
-  for (let i = 0; i < count; i++) {
-    for (let k = 0; k < cells; k++) {
-      const integral = pulseIntegral(alpha, get(edges, k), get(edges, k + 1), get(points, i), k === cells - 1);
-      set(matrix, i * stride + k, alpha === 0 ? integral : scale * integral);
-    }
-  }
-}
-
 /** Entry (l, i) is the integral of Haar function l of n on [0, 1], at points[i]. */
 export function haarIntegralMatrix(n: i32, alpha: f64, count: i32, points: usize, matrix: usize, stride: i32): void {
   const scale = alpha === 0 ? 1 : 1 / gamma(alpha + 1);

@@ -129,7 +129,7 @@ function derivedOf(series: Series): { once?: Series; far?: Series } {
   return derived.get(series) ?? {};
 }
 
-export function integrateSeries(series: Series, rough: number, at: Float64Array): Float64Array {
+function integrateSeries(series: Series, rough: number, at: Float64Array): Float64Array {
   const [order, core, { edges, terms }, known] = [snapped(rough), sharedCore(), series, derivedOf(series)];
   if (Number.isInteger(order) && order > 0) {
     known.once ??= integrateOnce(series);

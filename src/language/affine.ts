@@ -66,7 +66,7 @@ export function exactQuotient(graph: Graph, node: Expr, divisor: number): Expr {
 /** `residue` is what rounding dropped from the offset of a variable of integration. */
 export type Part = "anchor" | "offset" | "residue";
 
-export function partSlot(graph: Graph, part: Part, variable: Variable): Expr {
+function partSlot(graph: Graph, part: Part, variable: Variable): Expr {
   return graph.slot(`${part}:${variable.index}`);
 }
 

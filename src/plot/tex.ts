@@ -38,7 +38,7 @@ function wordTex(word: string): string {
 }
 
 /** `alpha1` and `k_on` get subscripts. */
-export function nameTex(name: string): string {
+function nameTex(name: string): string {
   const [, stem, subscript] = /^(\p{L}+)(?:_(?=.)|(?=\d))(.+)$/u.exec(name) ?? [];
   return stem === undefined ? wordTex(name) : `{${wordTex(stem)}}_{${wordTex(subscript)}}`;
 }

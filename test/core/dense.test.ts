@@ -74,12 +74,13 @@ describe("LU", () => {
     expect(unpadded(n, lu, n + 1).every((value, i) => i % n >= Math.floor(i / n) || Math.abs(value) <= 1)).toBe(true);
     for (const [matrix, one, many] of [
       [a, k.luSolve, k.luSolveMany],
-      [transposed(n, n, a), k.luSolveTransposed, k.luSolveManyTransposed],
+      [transposed(n, n, a), k.luSolveTransposed],
     ]) {
       const b = product(n, 1, n, matrix, noise(n, 5));
       const x = core.upload(b);
       one(n, lu.address, n + 1, pivots.address, x.address);
       expectClose(product(n, 1, n, matrix, x.data), b, 1e-14 * n * Math.max(...x.data.map(Math.abs)));
+      if (!many) continue;
       const sides = product(n, 11, n, matrix, noise(11 * n, 6));
       const xs = padded(n, 11, sides, 12);
       many(n, 11, lu.address, n + 1, pivots.address, xs.address, 12);
@@ -88,7 +89,7 @@ describe("LU", () => {
     }
   }
 
-  it("solves with the matrix and its transpose, for one and for many right-hand sides", () => {
+  it("solves for one and for many right-hand sides, and with the transpose", () => {
     for (let n = 1; n <= 40; n++) expectSolves(n, noise(n * n, n));
     for (const n of [127, 129, 301]) expectSolves(n, noise(n * n, n));
   });

@@ -51,9 +51,3 @@ it("the matrix of order 0.75 has the second row printed by Saeed (2015)", () => 
   k.haarIntegralMatrix(8, 0.75, 8, core.upload(midpoints(8)).address, matrix.address, 8);
   expectClose(matrix.data.subarray(8, 16), [0.136, 0.31, 0.4548, 0.5853, 0.4347, 0.2014, 0.0216, -0.134], 5e-5);
 });
-
-it("the integral of a tiny cell keeps its relative accuracy far away", () => {
-  const row = core.scratch(2);
-  k.cellIntegralMatrix(2, core.upload([0, 1e-20, 4]).address, 0.5, 1, core.upload([4]).address, row.address, 2);
-  expectClose([row.data[0] * 1e20, row.data[1]], [0.5 / Math.sqrt(Math.PI), 4 / Math.sqrt(Math.PI)], 1e-14);
-});

@@ -32,7 +32,7 @@ export interface Trial extends Pieces {
   readonly test?: Matrix;
 }
 
-export function legendreRows(core: Core, pieces: Pieces, order: number, at: Float64Array): Matrix {
+function legendreRows(core: Core, pieces: Pieces, order: number, at: Float64Array): Matrix {
   const matrix = zeros(core, at.length, (pieces.edges.length - 1) * pieces.terms);
   core.scoped(() => {
     const write = rowWriter(core, pieces);

@@ -14,7 +14,7 @@ import type { Plan } from "./plan";
 const MOST_CHOICES = 20;
 
 /** How many conditions the user must give. An eigenvalue is paid for by the free scale of its mode. */
-export function conditionsNeeded({ scalarCount, ties, model }: Chain): number {
+function conditionsNeeded({ scalarCount, ties, model }: Chain): number {
   return scalarCount - ties.length - (model.eigenvalue === undefined ? 0 : 1);
 }
 

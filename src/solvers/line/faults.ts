@@ -19,7 +19,7 @@ export function notFiniteError(
 }
 
 /** The name of an unknown that the equations hold only under integrals, if there is one. */
-export function firstKindUnknown({ chain }: Plan): string | undefined {
+function firstKindUnknown({ chain }: Plan): string | undefined {
   const { model, equations, derivatives } = chain;
   const direct = leavesOf(equations.slice(0, model.equations.length).map(({ residual }) => residual));
   return model.unknowns.find((_, unknown) => {
