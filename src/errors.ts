@@ -45,6 +45,11 @@ export class OndeletteError extends Error {
   }
 }
 
+/** Whether a caller may go on after an error: an abort, or anything foreign, must pass through. */
+export function isRecoverable(error: unknown): error is OndeletteError {
+  return error instanceof OndeletteError && error.code !== "aborted";
+}
+
 /** Keeps the promise that nothing else is thrown. Hosts report a lack of memory or of stack as a `RangeError`. */
 export function asOndeletteError(cause: unknown): OndeletteError {
   if (cause instanceof OndeletteError) return cause;

@@ -1,6 +1,6 @@
 import { loadCore } from "./core/load";
 import { further } from "./dispatch";
-import { OndeletteError } from "./errors";
+import { isRecoverable } from "./errors";
 import { buildModel } from "./model/build";
 import type { Problem } from "./model/problem";
 import { CHECKS, checkedOptions, type SolveOptions, wholeNumber } from "./options";
@@ -64,7 +64,7 @@ export async function verify(problem: Problem, options?: VerifyOptions): Promise
     const solution = createSolution(model, proof.outcome, performance.now() - started);
     return { proved: true, bound, edgeBound, derivativeBound, level: proof.level, solution };
   } catch (error) {
-    if (error instanceof OndeletteError && error.code !== "aborted") return { proved: false, reason: error.message };
+    if (isRecoverable(error)) return { proved: false, reason: error.message };
     throw error;
   }
 }

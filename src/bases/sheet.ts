@@ -1,7 +1,8 @@
 // A function of several variables as a product of splines.
+import { product } from "../core/arrays";
 import type { Core } from "../core/core";
 import type { Spline } from "./spline";
-import { alongAxes, product } from "./strip";
+import { alongAxes } from "./strip";
 import type { TensorBox } from "./tensor-expansion";
 
 export interface Sheet {

@@ -1,4 +1,5 @@
 // Matrices that act along one axis of an array, and whose rows each have one run of entries.
+import { product } from "../core/arrays";
 import type { Core, Integers, Vector } from "../core/core";
 
 export interface Strip {
@@ -26,10 +27,6 @@ export function denseStrip(rows: number, cols: number, entries: Float64Array = n
 
 export function loadStrip(core: Core, strip: Strip): LoadedStrip {
   return { strip, firsts: core.integers(strip.firsts), entries: core.upload(strip.entries) };
-}
-
-export function product(numbers: readonly number[]): number {
-  return numbers.reduce((a, b) => a * b, 1);
 }
 
 /** Adds `factor` times row i of a strip to a full row of `target`, which starts at `start`. */

@@ -1,5 +1,6 @@
 // Kronecker products of any number of factors, applied one axis at a time and never formed.
 // Factor i acts along axis i of a row-major array.
+import { product } from "./arrays";
 import type { Core, Integers, Vector } from "./core";
 
 /** A row-major matrix in a core. */
@@ -22,7 +23,7 @@ export function applyKronecker(core: Core, factors: readonly CoreMatrix[], x: Ve
   const growth = (axis: number): number => factors[axis].rows / factors[axis].cols;
   const order = factors.map((_, axis) => axis).sort((a, b) => growth(a) - growth(b));
   const shape = factors.map(({ cols }) => cols);
-  const extent = (start: number, end?: number): number => shape.slice(start, end).reduce((a, b) => a * b, 1);
+  const extent = (start: number, end?: number): number => product(shape.slice(start, end));
   core.scoped(() => {
     const spare = factors.slice(1, 3).map(() => core.scratch(Math.max(x.length, y.length)));
     let source = x;

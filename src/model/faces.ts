@@ -38,6 +38,11 @@ export function fieldsOf(residual: Expr): Field[] {
   return nodesOf([residual]).filter((node) => node.kind === "field");
 }
 
+/** Whether a residual holds an unknown itself, and not only its derivatives. */
+export function readsValue(residual: Expr, unknown: number): boolean {
+  return fieldsOf(residual).some((field) => field.unknown === unknown && !field.orders.some(Boolean));
+}
+
 /** Which end of an axis a place is, if either. */
 export function sideAt({ axes }: Model, axis: number, at: Expr): Side | undefined {
   if (at.kind !== "literal") return undefined;

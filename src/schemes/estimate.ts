@@ -4,7 +4,7 @@ import { readerOf } from "../bases/expansion";
 import { plainPositions, valuesOf } from "../bases/mesh";
 import type { Reader } from "../bases/reader";
 import { largest } from "../core/arrays";
-import { OndeletteError } from "../errors";
+import { isRecoverable, OndeletteError } from "../errors";
 import type { Model } from "../model/model";
 import { GaveUp, type Outcome, shown, type Task, ZONE_MARGIN } from "../solvers/outcome";
 import { eigenvalueGap, type Values } from "../solvers/spectrum/values";
@@ -77,7 +77,7 @@ async function attempt<T>({ core }: Task, work: () => Promise<T>): Promise<T | O
   try {
     return await core.scopedAsync(work);
   } catch (error) {
-    if (error instanceof OndeletteError && error.code !== "aborted") return error;
+    if (isRecoverable(error)) return error;
     throw error;
   }
 }

@@ -1,4 +1,5 @@
 // The schemes that only step in time: Coiflet quadrature, and the finite differences.
+import { total } from "../core/arrays";
 import { rewriter } from "../language/rewrite";
 import type { Task } from "../solvers/outcome";
 import { coifletLines, coifletMisfit, coifletRule } from "./coiflet";
@@ -69,7 +70,7 @@ function upwind(implicit: boolean): Scheme {
         if (node.kind !== "field") return undefined;
         const speed = speedOf(box, node);
         if (speed) return quotientOf(box, node, (Math.sign(speed) * length(node.orders.indexOf(1))) / cells, 0);
-        const lagged = node.orders.reduce((a, b) => a + b) > 1 && !(implicit && node.orders[first] === 2);
+        const lagged = total(node.orders) > 1 && !(implicit && node.orders[first] === 2);
         return lagged ? movedBack(box, node, (k) => (k === time ? length(time) / steps : 0)) : node;
       });
       const lines: LineMaker = (core, axis, _order, ends) =>

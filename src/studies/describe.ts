@@ -1,4 +1,5 @@
 // Says in words what kind of problem a model is, so that a user can see that it was read as meant.
+import { total } from "../core/arrays";
 import { childrenOf, type Expr, type Integral, isLocal, nodesOf } from "../language/expression";
 import { plural } from "../language/source";
 import { isLinear } from "../language/terms";
@@ -22,7 +23,7 @@ function orderOf(nodes: readonly Expr[]): number {
   let highest = 0;
   for (const node of nodes) {
     let order = Math.max(0, ...childrenOf(node).map((child) => orders.get(child) as number));
-    if (node.kind === "field") order = node.orders.reduce((total, one) => total + one, 0);
+    if (node.kind === "field") order = total(node.orders);
     else if (node.kind === "operator" && node.hasUnknown && node.operator !== "integral") {
       order += node.order.kind === "literal" ? node.order.value : Number.NaN;
     }

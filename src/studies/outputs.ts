@@ -1,5 +1,5 @@
 // What the studies share: their own options, and the numbers that they read from each solution.
-import { OndeletteError } from "../errors";
+import { isRecoverable, type OndeletteError } from "../errors";
 import { errorAt, wholeOf } from "../language/source";
 import type { Model } from "../model/model";
 import { isTable } from "../model/shape";
@@ -39,6 +39,6 @@ export function checkIsNumber(model: Model, text: string, key: string, otherwise
 
 /** A solve's failure, for a study to record. An interruption, or a fault that is not ours, goes on up. */
 export function failureOf(error: unknown): OndeletteError {
-  if (error instanceof OndeletteError && error.code !== "aborted") return error;
+  if (isRecoverable(error)) return error;
   throw error;
 }

@@ -1,5 +1,5 @@
 // Runs the [[published]] entries of a problem, and judges our figure against each.
-import { OndeletteError } from "../errors";
+import { isRecoverable, OndeletteError } from "../errors";
 import type { Problem } from "../model/problem";
 import type { SolveOptions } from "../options";
 import type { Solution } from "../solution/solution";
@@ -80,7 +80,7 @@ export async function* reproduce(original: Problem, watch: SolveOptions = {}): A
       const verdict = judged ? (passes(entry, quantity.kind, measured) ? "pass" : "fail") : "reported";
       result = { ours: measured.figure, verdict, remark: reportOnly ?? remark };
     } catch (error) {
-      if (!(error instanceof OndeletteError) || error.code === "aborted") throw error;
+      if (!isRecoverable(error)) throw error;
       result = { verdict: judged ? "fail" : "reported", remark: error.message };
     }
     yield { ...row, ...result };

@@ -1,11 +1,12 @@
 // Galerkin's method with interpolating wavelets on an interval, refined level by level towards a boundary layer
 // (Wang, Pan, Zhou and Liu 2023). The unknowns are the values at the nodes, and all integrals are exact.
+
 import { slidingAxis, stencil } from "../../bases/nodal";
 import { cellIntegrals, interpolatingMask } from "../../bases/refinable";
+import { total } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import type { Settings } from "../../options";
 import { range } from "../../solvers/galerkin/region";
-import { total } from "../../solvers/galerkin/roles";
 import { estimated } from "../estimate";
 import { badOption } from "../parts/mesh";
 import { type Engine, failureOf } from "../parts/run";

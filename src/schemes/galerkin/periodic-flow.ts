@@ -5,7 +5,7 @@
 import { plainPositions } from "../../bases/mesh";
 import { type NodalExpansion, nodalReader, slidingAxis } from "../../bases/nodal";
 import { autocorrelation, type Centred, connection, interpolatingMask } from "../../bases/refinable";
-import { largest } from "../../core/arrays";
+import { largest, total } from "../../core/arrays";
 import type { Vector } from "../../core/core";
 import type { Steps } from "../../core/steps";
 import { runOnArrays } from "../../core/tape";
@@ -15,7 +15,7 @@ import { compileTape } from "../../language/compile";
 import { type Expr, type Field, isLocal, leavesOf } from "../../language/expression";
 import type { Model } from "../../model/model";
 import { range } from "../../solvers/galerkin/region";
-import { rolesOf, total } from "../../solvers/galerkin/roles";
+import { rolesOf } from "../../solvers/galerkin/roles";
 import { tabulate, transform } from "../../solvers/galerkin/shapes";
 import { sortConditions } from "../../solvers/galerkin/statements";
 import { unknownLeaves, without } from "../../solvers/galerkin/weak-form";

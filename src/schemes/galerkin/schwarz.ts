@@ -4,7 +4,7 @@
 
 import { readerOf } from "../../bases/expansion";
 import { plainPositions } from "../../bases/mesh";
-import { largest } from "../../core/arrays";
+import { largest, total } from "../../core/arrays";
 import type { Core, Integers, Vector } from "../../core/core";
 import { finish, type Steps } from "../../core/steps";
 import { Frontal } from "../../solvers/frontal";
@@ -17,7 +17,7 @@ import { dissection, groupsOf } from "../../solvers/galerkin/dissection";
 import { pose } from "../../solvers/galerkin/pose";
 import type { Variational } from "../../solvers/galerkin/problem";
 import { type Box, range } from "../../solvers/galerkin/region";
-import { type Roles, rolesOf, total, unsupported } from "../../solvers/galerkin/roles";
+import { type Roles, rolesOf, unsupported } from "../../solvers/galerkin/roles";
 import { transform } from "../../solvers/galerkin/shapes";
 import { guessOf } from "../../solvers/galerkin/steady";
 import { gmres } from "../../solvers/krylov";

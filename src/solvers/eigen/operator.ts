@@ -3,13 +3,12 @@
 import { type Cell, type Positions, valuesOf } from "../../bases/mesh";
 import type { Vector } from "../../core/core";
 import { finish } from "../../core/steps";
-import { OndeletteError } from "../../errors";
 import { scatteredVector } from "../arnoldi";
 import type { LinearMap } from "../krylov";
 import { Grid } from "../line/boundary/grid";
 import { BoundarySystem } from "../line/boundary/system";
 import type { Equations } from "../line/equations";
-import { notFiniteError } from "../line/faults";
+import { notFiniteCondition, notFiniteError } from "../line/faults";
 import type { Iterate } from "../line/iterate";
 import type { Plan } from "../line/plan";
 import { balance, type ShiftedInverse } from "../spectrum/inverse";
@@ -188,10 +187,6 @@ export class LineInverse implements ShiftedInverse<Iterate> {
       );
     }
     const faulty = [...plan.chain.conditions, ...plan.chain.ties][conditions.firstFault()?.equation ?? -1];
-    if (!faulty) return;
-    throw (
-      plan.fence.blame(faulty) ??
-      new OndeletteError("ill-posed", `The condition "${faulty.text}" is not finite (NaN or infinite).`)
-    );
+    if (faulty) throw notFiniteCondition(plan, faulty);
   }
 }

@@ -1,6 +1,6 @@
 // `method: "auto"` for a linear eigenproblem in one variable: trusts the eigenvalues only if a finer solve agrees.
 import { type Cell, halves } from "../../bases/mesh";
-import { OndeletteError } from "../../errors";
+import { isRecoverable, OndeletteError } from "../../errors";
 import { buildChain } from "../../model/chain/build";
 import type { Chain } from "../../model/chain/chain";
 import { conditionPoints, isLocalProblem } from "../line/boundary/system";
@@ -143,7 +143,7 @@ export async function solveLineModes(task: Task): Promise<Outcome> {
     still &&
     (await solveWithoutDrift(task, chain, still).catch((error) => {
       // The problem as it was given may do better, and its errors speak of the user's own modes.
-      if (!(error instanceof OndeletteError) || error.code === "aborted") throw error;
+      if (!isRecoverable(error)) throw error;
     }));
   if (outcome) return outcome;
   const { problem, found, estimate } = await findModes(task, chain);

@@ -5,7 +5,7 @@ import { type Cell, distance } from "../../bases/mesh";
 import { boxOf, type Sheet } from "../../bases/sheet";
 import type { Line } from "../../bases/spline";
 import type { TensorBox } from "../../bases/tensor-expansion";
-import { largestFinite } from "../../core/arrays";
+import { largestFinite, total } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { fieldsOf } from "../../model/faces";
 import type { NewtonVerdict } from "../newton";
@@ -72,8 +72,7 @@ export class Pass {
     this.pace = new Pace(survey.breaks[time], survey.lasting[time], q);
     this.outlook = new Outlook(task.settings.tol, target);
     const fields = task.model.equations.flatMap(({ residual }) => fieldsOf(residual));
-    this.mayGrow =
-      task.model.unknowns.length > 1 || fields.some(({ orders }) => orders.reduce((a, b) => a + b) % 4 === 0);
+    this.mayGrow = task.model.unknowns.length > 1 || fields.some(({ orders }) => total(orders) % 4 === 0);
     this.lines = startingLines(layout, survey.cells, target);
     this.span = layout.model.axes[time].end - layout.model.axes[time].start;
   }

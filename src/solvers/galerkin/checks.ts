@@ -1,4 +1,5 @@
 // What only a solution can tell: whether its sources balance, and whether the conditions that were left over hold.
+import { total } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { brief } from "../../language/source";
 import { shown, type Task } from "../outcome";
@@ -6,7 +7,6 @@ import type { Accuracy } from "./accuracy";
 import { Assembly } from "./assembly";
 import { Discrete, type Series, sourceOf } from "./discrete";
 import type { Variational } from "./problem";
-import { total } from "./roles";
 import { termSize } from "./sizes";
 import { unknownLeaves } from "./weak-form";
 

@@ -1,11 +1,11 @@
 // What acts on a plate at a point: a support, or the force that the twisting moments of two edges leave at a corner.
+import { total } from "../../core/arrays";
 import { totalDerivative } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import type { Side } from "../../model/faces";
 import type { Face } from "./faces";
 import type { Variational } from "./problem";
 import type { Site } from "./region";
-import { total } from "./roles";
 import type { Single } from "./statements";
 import { replaced, solvedFor, stepped, unknownLeaves } from "./weak-form";
 

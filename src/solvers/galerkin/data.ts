@@ -1,5 +1,7 @@
 // What the data of a problem tell before it is solved: their values, and where they jump.
+
 import { gaussRule } from "../../bases/legendre";
+import { total } from "../../core/arrays";
 import type { Core } from "../../core/core";
 import { runOnArrays, type TapeCode } from "../../core/tape";
 import { partialIn } from "../../language/calculus";
@@ -8,7 +10,7 @@ import type { Expr } from "../../language/expression";
 import { brief } from "../../language/source";
 import type { Variational } from "./problem";
 import type { Box, Site } from "./region";
-import { total, unsupported } from "./roles";
+import { unsupported } from "./roles";
 import { stepped } from "./weak-form";
 
 const tapes = new WeakMap<Variational, Map<string, TapeCode>>();

@@ -1,4 +1,5 @@
 // Sorts the conditions of one face into values to fix and substitutions in the boundary integral.
+import { total } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { type Expr, type Field, leavesOf } from "../../language/expression";
 import { rewriter, substitute } from "../../language/rewrite";
@@ -8,7 +9,7 @@ import { normalSlot, type Statement } from "../../model/model";
 import { shown } from "../outcome";
 import type { Variational } from "./problem";
 import type { Site } from "./region";
-import { total, unsupported } from "./roles";
+import { unsupported } from "./roles";
 import { switchOf } from "./statements";
 import { moveDerivative, replaced, solvedFor, stepped, type Term, unknownLeaves } from "./weak-form";
 

@@ -1,5 +1,6 @@
 // Eigenproblems A x = lambda B x on each mesh that the adaptive loop asks for, by shift and invert.
 
+import { product, total } from "../../core/arrays";
 import type { Core } from "../../core/core";
 import { finish, type Steps } from "../../core/steps";
 import { OndeletteError } from "../../errors";
@@ -20,7 +21,7 @@ import { leadingCoefficients, mean, probe } from "./data";
 import { expansionOf, type Series } from "./discrete";
 import type { Variational } from "./problem";
 import { type Box, range } from "./region";
-import { total, unsupported } from "./roles";
+import { unsupported } from "./roles";
 import { legendreTable, transform } from "./shapes";
 import { termWeights } from "./sizes";
 import { mapped } from "./steady";
@@ -186,7 +187,7 @@ export class Modes implements Adaptive<Selected<Series>> {
       let energy = 0;
       const tails = [...series.cells].flatMap(([cell, fields]) => {
         const widths = region.widths(cell);
-        const volume = widths.reduce((a, b) => a * b);
+        const volume = product(widths);
         return fields.flatMap((coefficients, f) => {
           if (f === roles.pressure) return [];
           const size = series.sizes[f];

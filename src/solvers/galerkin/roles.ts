@@ -1,4 +1,5 @@
 // What kind of problem a model is: the order of each unknown, its equation, and whether it is a pressure.
+import { total } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { repeatedDerivative } from "../../language/calculus";
 import { type Expr, type Field, isLocal } from "../../language/expression";
@@ -15,10 +16,6 @@ export interface Roles {
   readonly pressure?: number;
   /** For each axis, the component along it of an incompressible velocity. */
   readonly velocity: readonly number[];
-}
-
-export function total(numbers: readonly number[]): number {
-  return numbers.reduce((sum, value) => sum + value, 0);
 }
 
 export function unsupported(message: string): OndeletteError {

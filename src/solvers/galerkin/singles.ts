@@ -3,16 +3,12 @@ import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { brief } from "../../language/source";
-import { fieldsOf, type Side } from "../../model/faces";
+import { fieldsOf, readsValue, type Side } from "../../model/faces";
 import { shown } from "../outcome";
 import type { Variational } from "./problem";
-import { total, unsupported } from "./roles";
+import { unsupported } from "./roles";
 import type { Single } from "./statements";
 import { addTerm, type Term, without } from "./weak-form";
-
-function readsValue(residual: Expr, field: number): boolean {
-  return fieldsOf(residual).some(({ unknown, orders }) => unknown === field && total(orders) === 0);
-}
 
 /** Whether an equation or a condition on the boundary reads the value of a field, and so fixes its level. */
 function isHeld(problem: Variational, field: number, natural: readonly Expr[]): boolean {

@@ -1,11 +1,11 @@
 // How large terms and unknowns are by the balance of the equations, so that nothing depends on the user's units.
+import { total } from "../../core/arrays";
 import type { Core } from "../../core/core";
 import { partialIn } from "../../language/calculus";
 import type { Expr } from "../../language/expression";
 import { mean, probe } from "./data";
 import type { Piece, Variational } from "./problem";
 import { range, type Site } from "./region";
-import { total } from "./roles";
 import { replaced, unknownLeaves } from "./weak-form";
 
 /**

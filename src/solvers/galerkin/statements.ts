@@ -1,4 +1,5 @@
 // Reads where each condition holds: on the boundary, on a line, across a period, or once for the whole region.
+import { total } from "../../core/arrays";
 import { affineForm } from "../../language/affine";
 import { partialIn } from "../../language/calculus";
 import { type Expr, type Field, leavesOf, nodesOf, type Variable } from "../../language/expression";
@@ -8,7 +9,7 @@ import { brief } from "../../language/source";
 import { isLinear } from "../../language/terms";
 import { fieldsOf, sideAt } from "../../model/faces";
 import type { Model, Statement } from "../../model/model";
-import { type Roles, total, unsupported } from "./roles";
+import { type Roles, unsupported } from "./roles";
 import { unknownLeaves, without } from "./weak-form";
 
 /** A condition at the running point of the boundary, or of the line where variable `axis` is `place`. */

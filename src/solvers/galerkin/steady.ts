@@ -2,6 +2,7 @@
 
 import { gaussRule } from "../../bases/legendre";
 import { plainPositions } from "../../bases/mesh";
+import { total } from "../../core/arrays";
 import type { Steps } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
@@ -16,7 +17,6 @@ import { dataAt, mean, probe } from "./data";
 import { expansionOf, type Series, type Source, sourceOf } from "./discrete";
 import type { Piece, Variational } from "./problem";
 import type { Box } from "./region";
-import { total } from "./roles";
 import { projection, transform } from "./shapes";
 import { Exhausted, type Spent, System } from "./system";
 import { replaced, unknownLeaves } from "./weak-form";

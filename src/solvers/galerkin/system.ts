@@ -1,5 +1,6 @@
 // The discrete equations on the present mesh, for Newton's method.
 
+import { total } from "../../core/arrays";
 import type { Core, Vector } from "../../core/core";
 import type { Steps } from "../../core/steps";
 import { Frontal } from "../frontal";
@@ -10,7 +11,6 @@ import { Discrete } from "./discrete";
 import { dissection, groupsOf } from "./dissection";
 import type { Piece, Variational } from "./problem";
 import type { Box } from "./region";
-import { total } from "./roles";
 import { naturalSizes, unitsOf } from "./sizes";
 
 /** Doubles that the factors may take: 720 MB. */

@@ -1,5 +1,7 @@
 // Multiplies an equation by a test function and integrates by parts, symbolically.
+
 import { gaussRule } from "../../bases/legendre";
+import { total } from "../../core/arrays";
 import { partialIn, totalDerivative } from "../../language/calculus";
 import { dependsOn, type Expr, type Field, isLocal, leavesOf, nodesOf, type Variable } from "../../language/expression";
 import type { Graph } from "../../language/graph";
@@ -7,7 +9,7 @@ import { rewriter } from "../../language/rewrite";
 import { brief } from "../../language/source";
 import { isLinear } from "../../language/terms";
 import type { Model } from "../../model/model";
-import { expanded, type Roles, total, unsupported } from "./roles";
+import { expanded, type Roles, unsupported } from "./roles";
 
 /** `expr` times a derivative of a test function. Scalars count as fields, after the unknowns, with 1 as test function. */
 export interface Term {

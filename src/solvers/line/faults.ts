@@ -1,8 +1,17 @@
 // Errors that both solvers in one variable report.
 import { OndeletteError } from "../../errors";
 import { leavesOf } from "../../language/expression";
+import type { Statement } from "../../model/model";
 import { shown } from "../outcome";
 import type { Plan } from "./plan";
+
+/** The error for a condition that is not finite. */
+export function notFiniteCondition({ fence }: Plan, faulty: Statement): OndeletteError {
+  return (
+    fence.blame(faulty) ??
+    new OndeletteError("ill-posed", `The condition "${faulty.text}" is not finite (NaN or infinite).`)
+  );
+}
 
 /** The error for a residual that is not finite, where the problem is to blame and not the iterate. */
 export function notFiniteError(

@@ -1,8 +1,9 @@
 // Refines the meshes of a box until the coefficients say that the error is small, then checks that by a finer solve.
+
 import { boxOf, type Sheet } from "../../bases/sheet";
 import type { Line } from "../../bases/spline";
-import { product } from "../../bases/strip";
 import type { TensorExpansion } from "../../bases/tensor-expansion";
+import { product } from "../../core/arrays";
 import { GaveUp, type Outcome, shown, type Task } from "../outcome";
 import { type Gauge, LEAST_TARGET, type Roughness, worstOf } from "./gauge";
 import type { Layout } from "./layout";

@@ -1,6 +1,7 @@
 // Final values in place of initial ones: the problem is solved in minus that variable, and its solution turned back.
-import { product } from "../../bases/strip";
+
 import type { TensorBox, TensorExpansion } from "../../bases/tensor-expansion";
+import { product } from "../../core/arrays";
 import { nodesOf } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import type { Faces } from "../../model/faces";

@@ -3,7 +3,7 @@
 
 import type { Line } from "../../bases/spline";
 import { largestFinite } from "../../core/arrays";
-import { OndeletteError } from "../../errors";
+import { isRecoverable } from "../../errors";
 import type { Expr } from "../../language/expression";
 import { rewriter } from "../../language/rewrite";
 import type { Model } from "../../model/model";
@@ -64,7 +64,7 @@ async function liftOf(
     const lift = await new SteadyProblem(task, plain, gauge, ROUGHLY).solve(lines, undefined);
     return { ...lift, scalars: [] };
   } catch (error) {
-    if (error instanceof OndeletteError && error.code !== "aborted") return undefined;
+    if (isRecoverable(error)) return undefined;
     throw error;
   }
 }

@@ -2,7 +2,8 @@
 // one small system for each mode, which couples the unknowns and the nodes in time. Any other operator is replaced by
 // its averages along the axes, and this then serves as a preconditioner.
 
-import { addRow, applyStrips, denseStrip, type LoadedStrip, product } from "../../bases/strip";
+import { addRow, applyStrips, denseStrip, type LoadedStrip } from "../../bases/strip";
+import { product } from "../../core/arrays";
 import type { Integers, Vector } from "../../core/core";
 import type { Steps } from "../../core/steps";
 import { type AxisModes, axisModes, blends, symbolOf, type Weighted } from "./axis-modes";

@@ -3,7 +3,7 @@
 import { type Cell, graded, halves, touchesAnchor } from "../../bases/mesh";
 import type { Sheet } from "../../bases/sheet";
 import type { Line } from "../../bases/spline";
-import { largestFinite } from "../../core/arrays";
+import { largestFinite, total } from "../../core/arrays";
 import { finish } from "../../core/steps";
 import { OndeletteError } from "../../errors";
 import { partialIn } from "../../language/calculus";
@@ -152,8 +152,7 @@ class EigenProblem implements GridProblem<EigenTrial> {
           .filter(Number.isFinite)
           .sort();
       const stiffness = ratios(leading).map((ratio) => (ratio * (-1) ** (order >> 1)) / longest ** order);
-      const isLower = (field: Field): boolean =>
-        field.unknown === unknown || field.orders.reduce((a, b) => a + b) < order;
+      const isLower = (field: Field): boolean => field.unknown === unknown || total(field.orders) < order;
       const falls = order > 0 && order % 2 === 0 && stiffness[0] < 0 && fieldsOf(residual).every(isLower);
       if (falls && this.task.settings.near === undefined) throw noLowestError(model.scalars[0]);
       least = Math.min(least, ratios(potential)[0] ?? 0);

@@ -1,6 +1,7 @@
 // Direct elimination of the terms of a Jacobian, cell by cell. In a march, each unknown has `depth` layers in time.
 
-import { type LoadedStrip, product, type Strip } from "../../bases/strip";
+import type { LoadedStrip, Strip } from "../../bases/strip";
+import { product } from "../../core/arrays";
 import type { Integers, Vector } from "../../core/core";
 import { finish, type Steps } from "../../core/steps";
 import { Frontal } from "../frontal";

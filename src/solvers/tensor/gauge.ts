@@ -1,8 +1,10 @@
 // Measures sheets: their size, their difference, and in each cell the error that the decay of the coefficients suggests.
+
 import { edgesOf } from "../../bases/mesh";
 import { type Sheet, sampled } from "../../bases/sheet";
 import type { Spline } from "../../bases/spline";
-import { alongAxes, product } from "../../bases/strip";
+import { alongAxes } from "../../bases/strip";
+import { product } from "../../core/arrays";
 import type { Core } from "../../core/core";
 import { nodesOf } from "../../language/expression";
 import type { Model } from "../../model/model";

@@ -6,7 +6,7 @@ import { type Expr, nodesOf, type Variable } from "../../language/expression";
 import { valueAt } from "../../language/rewrite";
 import { plural } from "../../language/source";
 import { isLinear } from "../../language/terms";
-import { type Faces, fieldsOf, type Side } from "../../model/faces";
+import { type Faces, readsValue, type Side } from "../../model/faces";
 import type { Model, Statement } from "../../model/model";
 import { axisOf } from "./fields";
 import { bestPairing, orderIn, ordersAlong } from "./orders";
@@ -65,21 +65,15 @@ function selections<T>(lists: readonly (readonly T[])[]): T[][] {
 
 /** The unknowns to which any constant can be added, for all that the equations and the faces say. */
 function floatingUnknowns(model: Model, faces: Faces): number[] {
-  const fields = [...model.equations, ...faces.across.flat()].flatMap(({ residual }) => fieldsOf(residual));
-  return model.unknowns.flatMap((_, u) =>
-    fields.some(({ unknown, orders }) => unknown === u && !orders.some(Boolean)) ? [] : [u],
-  );
+  const statements = [...model.equations, ...faces.across.flat()];
+  return model.unknowns.flatMap((_, u) => (statements.some(({ residual }) => readsValue(residual, u)) ? [] : [u]));
 }
 
 /** Shares the conditions at points among the constants, the normalisations and those that are only checked. */
 function pointRoles(model: Model, faces: Faces): { rows: Statement[]; floating: number[] } {
   const floating = floatingUnknowns(model, faces);
   const candidates = faces.points.filter(({ residual }) => residual.free.length === 0);
-  const fixesLevel =
-    (u: number) =>
-    ({ residual }: Statement): boolean =>
-      fieldsOf(residual).some(({ unknown, orders }) => unknown === u && !orders.some(Boolean));
-  const loose = floating.find((u) => !candidates.some(fixesLevel(u)));
+  const loose = floating.find((u) => !candidates.some(({ residual }) => readsValue(residual, u)));
   if (loose !== undefined) {
     const name = model.unknowns[loose];
     const corner = model.axes.map(({ start }) => start).join(", ");

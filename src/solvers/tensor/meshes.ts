@@ -1,7 +1,8 @@
 // How the mesh of each axis starts, and how it is refined.
+
 import { type Cell, graded, halves, touchesAnchor } from "../../bases/mesh";
 import type { Line } from "../../bases/spline";
-import { product } from "../../bases/strip";
+import { product } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { nodesOf } from "../../language/expression";
 import { fieldsOf } from "../../model/faces";

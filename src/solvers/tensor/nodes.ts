@@ -1,6 +1,8 @@
 // The steps of a computation on a tensor grid. Each is an array over just the variables that it depends on, with its
 // value and its change under a change of the unknowns.
-import { applyStrips, type LoadedStrip, product, type Strip } from "../../bases/strip";
+
+import { applyStrips, type LoadedStrip, type Strip } from "../../bases/strip";
+import { product } from "../../core/arrays";
 import type { Core, Vector } from "../../core/core";
 import { Tape, type TapeCode } from "../../core/tape";
 

@@ -1,3 +1,4 @@
+import { total } from "../../core/arrays";
 import type { Expr } from "../../language/expression";
 import { type Faces, facesOf, fieldsOf } from "../../model/faces";
 import type { Model } from "../../model/model";
@@ -65,7 +66,7 @@ export function ordersAlong(model: Model, faces: Faces, axis: number): number[] 
 
 /** Whether an axis has as many conditions as its orders call for. One with fewer may be a radius, and is no time. */
 export function isFullyGiven(model: Model, faces: Faces, axis: number): boolean {
-  return faces.across[axis].length >= ordersAlong(model, faces, axis).reduce((sum, order) => sum + order, 0);
+  return faces.across[axis].length >= total(ordersAlong(model, faces, axis));
 }
 
 /** The faces, with only those axes counted as causal that are fully given. */

@@ -1,7 +1,7 @@
 import { locate } from "../../bases/mesh";
 import { type Sheet, sampled } from "../../bases/sheet";
-import { alongAxes, product } from "../../bases/strip";
-import { largestFinite } from "../../core/arrays";
+import { alongAxes } from "../../bases/strip";
+import { largestFinite, product } from "../../core/arrays";
 import type { Core } from "../../core/core";
 
 /** The value of largest magnitude, by zooming in on the best samples. */

@@ -1,7 +1,8 @@
 // Evaluates expressions on products of points, one list for each variable.
+
 import { type Positions, plainPositions } from "../../bases/mesh";
 import type { Reader } from "../../bases/reader";
-import { product } from "../../bases/strip";
+import { product } from "../../core/arrays";
 import type { Core } from "../../core/core";
 import type { Expr } from "../../language/expression";
 import type { Axis, Model } from "../../model/model";

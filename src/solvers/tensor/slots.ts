@@ -1,5 +1,5 @@
 // Checks the number of conditions across each axis, and finds the unknown that each belongs to.
-import { largestFinite } from "../../core/arrays";
+import { largestFinite, total } from "../../core/arrays";
 import { OndeletteError } from "../../errors";
 import { dependsOn, type Expr } from "../../language/expression";
 import { brief, plural } from "../../language/source";
@@ -116,10 +116,10 @@ export function slotsAlong(
   const conditions = faces.across[axis].filter(
     (one, i, all) => all.findIndex(({ residual }) => residual === one.residual) === i,
   );
-  const needed = orders.reduce((sum, order) => sum + order, 0);
+  const needed = total(orders);
   if (faces.periodic[axis]) {
     if (conditions.length > 0) throw miscount(model, axis, conditions, 0, conditions.length);
-    const least = ordersAlong(model, { ...faces, periodic: [] }, axis).reduce((sum, order) => sum + order, 0);
+    const least = total(ordersAlong(model, { ...faces, periodic: [] }, axis));
     const pairs = faces.pairs[axis] ?? least;
     if (pairs >= least) return { slots: [], matched: true };
     const { name } = model.axes[axis];

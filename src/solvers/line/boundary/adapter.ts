@@ -1,12 +1,11 @@
 // Solves on a mesh, and refines the mesh until the solution on it looks resolved.
 import { type Cell, halves, locate } from "../../../bases/mesh";
 import { samplePiecewise } from "../../../bases/piecewise";
-import { OndeletteError } from "../../../errors";
 import { nodesOf } from "../../../language/expression";
 import { Newton, type NewtonVerdict } from "../../newton";
 import { switchesOf } from "../../roots";
 import type { Equations } from "../equations";
-import { notFiniteError } from "../faults";
+import { notFiniteCondition, notFiniteError } from "../faults";
 import type { Iterate } from "../iterate";
 import type { Plan } from "../plan";
 import { Grid, type Seed } from "./grid";
@@ -206,7 +205,6 @@ export class Adapter {
     if (!faulty || !certain(conditions.equations.remoteNodes)) return;
     const outside = fence.blame(faulty);
     if (outside) throw outside;
-    if (plan.linear)
-      throw new OndeletteError("ill-posed", `The condition "${faulty.text}" is not finite (NaN or infinite).`);
+    if (plan.linear) throw notFiniteCondition(plan, faulty);
   }
 }

@@ -1,12 +1,13 @@
 // The values that a march starts from, and whether they determine it.
+
 import { plainPositions } from "../../../bases/mesh";
 import type { Reader } from "../../../bases/reader";
-import { OndeletteError } from "../../../errors";
 import { isLinear } from "../../../language/terms";
 import { pointsAlong } from "../../evaluation/points";
 import { GaveUp, shown } from "../../outcome";
 import { areIndependent } from "../conditions";
 import type { Equations } from "../equations";
+import { notFiniteCondition } from "../faults";
 import { guessesOf } from "../guess";
 import { type Plan, Underdetermined } from "../plan";
 import { Sampled } from "../sampled";
@@ -29,13 +30,7 @@ export function initialValues(plan: Plan, equations: Equations): StartValues {
   const shifted = guessed.map((value, index) => (Number.isFinite(value) && value) || 1 + 0.1 * index);
   const second = solveStart(plan, shifted, mode);
   if (second.verdict === "converged") return shifted;
-  if (second.faulty !== undefined) {
-    const faulty = [...conditions, ...ties][second.faulty];
-    throw (
-      plan.fence.blame(faulty) ??
-      new OndeletteError("ill-posed", `The condition "${faulty.text}" is not finite (NaN or infinite).`)
-    );
-  }
+  if (second.faulty !== undefined) throw notFiniteCondition(plan, [...conditions, ...ties][second.faulty]);
   if (second.verdict === "singular" && (isLinear(conditions.map(({ residual }) => residual)) || !areIndependent(plan)))
     throw plan.dependentConditions();
   throw new GaveUp(

@@ -50,6 +50,7 @@ export class Lookout {
    */
   unsettle({ width }: Cell): void {
     const { system, growth, lastLefts, start } = this;
+    if (system.hasMemory) return;
     const { gauge, chain } = this.plan;
     const settled = gauge.watched.filter((s) => {
       const { initial } = chain.stages[s];
@@ -57,8 +58,7 @@ export class Lookout {
     });
     const isUnstable = (): boolean =>
       growth.outruns((gauge.span * system.p) / 2, 0) || growth.spirals(width, gauge.span, system.p - 1, 0);
-    if (settled.length > 0 && !system.hasMemory && isUnstable())
-      for (const s of settled) system.lefts.data[s] *= 1 - 4 * Number.EPSILON;
+    if (settled.length > 0 && isUnstable()) for (const s of settled) system.lefts.data[s] *= 1 - 4 * Number.EPSILON;
     lastLefts.set(system.lefts.data);
   }
 }

@@ -1,6 +1,6 @@
 // Initial value problems: marches at rising accuracy until two of them agree.
 import type { Piecewise } from "../../../bases/piecewise";
-import { OndeletteError } from "../../../errors";
+import { isRecoverable } from "../../../errors";
 import { GaveUp, shown } from "../../outcome";
 import { Equations } from "../equations";
 import { difference, type Iterate, iterateReader, outcomeOf, type Solved } from "../iterate";
@@ -75,7 +75,7 @@ export async function solveByMarching(plan: Plan): Promise<Solved> {
     const attempt = failure instanceof GaveUp ? failure.attempt?.expansion : undefined;
     if (attempt?.kind !== "line" || !hasTrough(attempt)) throw failure;
     return marchToAgreement({ ...course, relative: true }).catch((error) => {
-      throw error instanceof OndeletteError && error.code !== "aborted" ? failure : error;
+      throw isRecoverable(error) ? failure : error;
     });
   });
   const reader = iterateReader(solved.iterate);
